@@ -1,0 +1,42 @@
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { build } from 'esbuild';
+
+const resolve = createRequire(import.meta.url).resolve;
+const shared = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+  outdir: 'dist',
+} as const;
+
+rmSync('dist', { recursive: true, force: true });
+
+// Bundling is for start-up time: Node loads a few files much faster than a few hundred.
+await build({
+  ...shared,
+  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts', worker: 'src/run/worker.ts' },
+  format: 'esm',
+  splitting: true,
+});
+await build({
+  ...shared,
+  entryPoints: ['src/jscodeshift.ts'],
+  format: 'cjs',
+  outExtension: { '.js': '.cjs' },
+  footer: {
+    js: 'module.exports = Object.assign(module.exports.default, { default: module.exports.default });',
+  },
+});
+
+// The grammar's own package has an install script and native binaries, so only its wasm is shipped.
+copyFileSync(resolve('tree-sitter-python/tree-sitter-python.wasm'), 'dist/tree-sitter-python.wasm');
+copyFileSync(resolve('tree-sitter-python/LICENSE'), 'dist/tree-sitter-python.LICENSE');
+copyFileSync('src/verify/mark_migrate_recorder.py', 'dist/mark_migrate_recorder.py');
+
+if (!process.argv.includes('--no-types'))
+  execFileSync(process.execPath, [resolve('typescript/bin/tsc'), '-p', 'tsconfig.types.json'], {
+    stdio: 'inherit',
+  });
