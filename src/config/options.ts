@@ -1,0 +1,91 @@
+import { closest } from 'fastest-levenshtein';
+import { InputError } from '../engine/errors.js';
+import { MERGED_MARKS, type MergedMarks } from '../engine/types.js';
+import { VERSION_PATTERN } from '../engine/version.js';
+import type { Table } from './read.js';
+
+/** What flags, configuration files and the API can all set. */
+export interface Options {
+  /** Rule ids or group names that replace the default rules. */
+  select?: readonly string[];
+  extendSelect?: readonly string[];
+  ignore?: readonly string[];
+  /** Globs of files and folders to leave alone. */
+  exclude?: readonly string[];
+  unsafeFixes?: boolean;
+  mergedMarks?: MergedMarks;
+  lineLength?: number;
+  /** The pytest version that the result must run on, such as `"6.2"`. */
+  targetVersion?: string;
+}
+
+/** Rule ids by selector: a rule's own id, or a group's name. */
+export type Selectors = ReadonlyMap<string, readonly string[]>;
+
+interface Schema {
+  readonly key: string;
+  readonly expected: string;
+  readonly accepts: (value: unknown) => boolean;
+}
+
+const stringList = (key: string): Schema => ({
+  key,
+  expected: 'a list of strings',
+  accepts: (value) => Array.isArray(value) && value.every((item) => typeof item === 'string' && item !== ''),
+});
+
+const SCHEMAS: Record<keyof Options, Schema> = {
+  select: stringList('select'),
+  extendSelect: stringList('extend-select'),
+  ignore: stringList('ignore'),
+  exclude: stringList('exclude'),
+  unsafeFixes: {
+    key: 'unsafe-fixes',
+    expected: 'true or false',
+    accepts: (value) => typeof value === 'boolean',
+  },
+  mergedMarks: {
+    key: 'merged-marks',
+    expected: `one of ${MERGED_MARKS.join(', ')}`,
+    accepts: (value) => MERGED_MARKS.some((mode) => mode === value),
+  },
+  lineLength: {
+    key: 'line-length',
+    expected: 'a positive whole number',
+    accepts: (value) => Number.isInteger(value) && Number(value) > 0,
+  },
+  targetVersion: {
+    key: 'target-version',
+    expected: 'a pytest version such as "6.2"',
+    accepts: (value) => typeof value === 'string' && VERSION_PATTERN.test(value),
+  },
+};
+
+export function unknownName(kind: string, name: string, known: Iterable<string>): string {
+  return `unknown ${kind} "${name}"; did you mean "${closest(name, [...known])}"?`;
+}
+
+/** `prefix` stands before a key in a message, and says where the options come from. */
+export function validateOptions(options: Options, selectors: Selectors, prefix: string): void {
+  for (const [name, { key, expected, accepts }] of Object.entries(SCHEMAS)) {
+    const value = options[name as keyof Options];
+    if (value !== undefined && !accepts(value)) throw new InputError(`${prefix}${key} must be ${expected}`);
+  }
+  for (const name of ['select', 'extendSelect', 'ignore'] as const) {
+    const unknown = options[name]?.find((selector) => !selectors.has(selector));
+    if (unknown === undefined) continue;
+    throw new InputError(`${prefix}${SCHEMAS[name].key}: ${unknownName('rule', unknown, selectors.keys())}`);
+  }
+}
+
+export function optionsFromTable(table: Table, selectors: Selectors, path: string): Options {
+  const names = new Map(Object.entries(SCHEMAS).map(([name, { key }]) => [key, name]));
+  const entries = Object.entries(table).map(([key, value]): [string, unknown] => {
+    const name = names.get(key);
+    if (!name) throw new InputError(`${path}: ${unknownName('key', key, names.keys())}`);
+    return [name, value];
+  });
+  const options: Options = Object.fromEntries(entries);
+  validateOptions(options, selectors, `${path}: `);
+  return options;
+}

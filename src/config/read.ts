@@ -1,0 +1,85 @@
+import { readFileSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type * as Toml from 'smol-toml';
+import { cached } from '../engine/collections.js';
+import { causeOf, InputError } from '../engine/errors.js';
+import { decode } from '../files/encoding.js';
+import { parseIni } from './ini.js';
+
+export type Table = Readonly<Record<string, unknown>>;
+
+/** Parsers load on first use: most runs meet few kinds of configuration, and start-up time counts. */
+export const loadModule = createRequire(import.meta.url);
+
+let texts = new Map<string, string | undefined>();
+let answers = new Map<string, unknown>();
+
+/** Makes the next question read the disk again. */
+export function forgetConfiguration(): void {
+  texts = new Map();
+  answers = new Map();
+}
+
+export function remembered<T>(question: string, compute: () => T): T {
+  return cached(answers, question, compute) as T;
+}
+
+export function readText(path: string): string | undefined {
+  return cached(texts, path, () => {
+    try {
+      if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return undefined;
+      const bytes = readFileSync(path);
+      try {
+        return decode(bytes, path).text;
+      } catch {
+        // Keys and numbers are ASCII, so an author's name in a legacy code page does no harm.
+        return bytes.toString('latin1');
+      }
+    } catch {
+      return undefined;
+    }
+  });
+}
+
+export function asTable(value: unknown): Table | undefined {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) ? (value as Table) : undefined;
+}
+
+export function tableAt(value: unknown, ...keys: string[]): Table | undefined {
+  return keys.reduce((table, key) => asTable(table?.[key]), asTable(value));
+}
+
+export function parseToml(text: string): Table {
+  return (loadModule('smol-toml') as typeof Toml).parse(text);
+}
+
+function parseByName(path: string, text: string): unknown {
+  if (path.endsWith('.toml')) return parseToml(text);
+  if (path.endsWith('package.json')) return JSON.parse(text);
+  const sections = parseIni(text).map(({ name, entries }) => [
+    name,
+    Object.fromEntries(entries.map(({ key, value }) => [key, value])),
+  ]);
+  return Object.fromEntries(sections);
+}
+
+/** A table of a TOML, ini or package.json file. Throws if the file is malformed. */
+export function readTableStrictly(path: string, ...keys: string[]): Table | undefined {
+  const text = readText(path);
+  if (text === undefined || !text.includes(keys.at(-1) ?? '')) return undefined;
+  try {
+    const parsed = remembered(`parsed ${path}`, () => parseByName(path, text));
+    return tableAt(parsed, ...keys);
+  } catch (error) {
+    throw new InputError(`${path}: ${causeOf(error).split('\n')[0]}`);
+  }
+}
+
+/** The same for other tools' settings, whose faults are theirs to report. */
+export function readTable(path: string, ...keys: string[]): Table | undefined {
+  try {
+    return readTableStrictly(path, ...keys);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,60 @@
+interface Store<K, V> {
+  has(key: K): boolean;
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+}
+
+export function cached<K, V>(store: Store<K, V>, key: K, compute: () => NoInfer<V>): V {
+  if (store.has(key)) return store.get(key) as V;
+  const value = compute();
+  store.set(key, value);
+  return value;
+}
+
+/** Remembers a function's result for as long as its argument lives. */
+export function memoized<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  const results = new WeakMap<K, V>();
+  return (key) => cached(results, key, () => compute(key));
+}
+
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) cached(groups, keyOf(item), () => []).push(item);
+  return groups;
+}
+
+export function unique<T>(items: Iterable<T>): T[] {
+  return [...new Set(items)];
+}
+
+export function isDefined<T>(value: T | undefined): value is T {
+  return value !== undefined;
+}
+
+/** The value that all items share, if there are any and they do. */
+export function theOnly<T>(items: readonly T[]): T | undefined {
+  return items.every((item) => item === items[0]) ? items[0] : undefined;
+}
+
+/** The index of the first item for which `isPast` holds, in a list where it holds from there on. */
+export function firstIndex<T>(sorted: readonly T[], isPast: (item: T) => boolean): number {
+  let low = 0;
+  for (let high = sorted.length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (isPast(sorted[middle] as T)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** Everything reachable from `seeds`, each item once, so that cycles end. */
+export function reachable<T>(seeds: Iterable<T>, next: (item: T) => Iterable<T>): T[] {
+  const seen = new Set(seeds);
+  for (const item of seen) for (const other of next(item)) seen.add(other);
+  return [...seen];
+}
+
+/** Code-unit order, which does not depend on the locale. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}

@@ -1,0 +1,97 @@
+import { applyEdits, EditSet, OffsetMap, withLocalLineEnds } from './edits.js';
+import { causeOf } from './errors.js';
+import type { Inspector } from './inspector.js';
+import type { FrontEnd } from './language.js';
+import type { Document, Edit, Fix } from './types.js';
+import type { Workspace } from './workspace.js';
+
+export interface Rewrite {
+  readonly before: Document;
+  readonly after: Document;
+  readonly edits: readonly Edit[];
+  /** Why the result must not be kept. */
+  readonly fault: string | undefined;
+}
+
+export interface Round {
+  readonly rewrites: readonly Rewrite[];
+  readonly applied: ReadonlySet<Fix>;
+  /** Fixes that would damage a file, with the reason. */
+  readonly withdrawn: ReadonlyMap<Fix, string>;
+}
+
+function losesComment(frontEnd: FrontEnd, before: Document, after: Document): boolean {
+  const balance = new Map<string, number>();
+  for (const [document, weight] of [[before, 1] as const, [after, -1] as const]) {
+    for (const { start, end } of frontEnd.comments(document)) {
+      const text = document.text.slice(start, end).replace(/\s+/g, '');
+      balance.set(text, (balance.get(text) ?? 0) + weight);
+    }
+  }
+  return [...balance.values()].some((missing) => missing > 0);
+}
+
+function checked(frontEnd: FrontEnd, before: Document, edits: readonly Edit[]): Rewrite {
+  const after = { path: before.path, text: applyEdits(before.text, edits) };
+  const touched = new OffsetMap(edits).spans.map((span) => span.after);
+  let fault: string | undefined;
+  try {
+    if (frontEnd.syntaxErrors(after, touched).length > frontEnd.syntaxErrors(before, edits).length) {
+      fault = 'the rewrite would not parse';
+    } else if (losesComment(frontEnd, before, after)) fault = 'the rewrite would lose a comment';
+  } catch (error) {
+    fault = `the rewrite could not be checked (${causeOf(error)})`;
+  }
+  return { before, after, edits, fault };
+}
+
+async function rewrite(inspector: Inspector, workspace: Workspace, edits: EditSet): Promise<Rewrite[]> {
+  const rewrites: Rewrite[] = [];
+  for (const [path, own] of edits.byPath) {
+    const before = workspace.document(path);
+    if (!before) continue;
+    const frontEnd = await inspector.frontEnd(path);
+    const tidy = (await frontEnd.reformat?.(before, own, inspector.options.settingsFor(path))) ?? own;
+    const localised = tidy.map((edit) => withLocalLineEnds(before, edit));
+    rewrites.push(checked(frontEnd, before, localised));
+  }
+  return rewrites;
+}
+
+/** Halves the suspects until it finds the fixes that fail; where only a combination fails, its later half goes. */
+async function culprits(
+  inspector: Inspector,
+  workspace: Workspace,
+  fixes: readonly Fix[],
+): Promise<(readonly [Fix, string])[]> {
+  const edits = new EditSet();
+  for (const fix of fixes) edits.add(fix.edits);
+  const fault = (await rewrite(inspector, workspace, edits)).find((each) => each.fault)?.fault;
+  if (!fault) return [];
+  const middle = fixes.length >> 1;
+  const found = [];
+  for (const half of middle > 0 ? [fixes.slice(0, middle), fixes.slice(middle)] : []) {
+    found.push(...(await culprits(inspector, workspace, half)));
+  }
+  return found.length > 0 ? found : fixes.slice(middle).map((fix) => [fix, fault] as const);
+}
+
+/** Applies as many of `fixes` as fit together, each all or nothing, and none that damages a file. */
+export async function applyFixes(
+  inspector: Inspector,
+  workspace: Workspace,
+  fixes: readonly Fix[],
+): Promise<Round> {
+  const withdrawn = new Map<Fix, string>();
+  for (;;) {
+    const edits = new EditSet();
+    const applied = fixes.filter((fix) => !withdrawn.has(fix) && edits.add(fix.edits));
+    const rewrites = await rewrite(inspector, workspace, edits);
+    const damaged = rewrites.filter((each) => each.fault);
+    if (damaged.length === 0) return { rewrites, applied: new Set(applied), withdrawn };
+    for (const { before } of damaged) {
+      const suspects = applied.filter((fix) => fix.edits.some((edit) => edit.path === before.path));
+      for (const [fix, reason] of await culprits(inspector, workspace, suspects)) withdrawn.set(fix, reason);
+    }
+  }
+}

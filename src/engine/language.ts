@@ -1,0 +1,32 @@
+import type { Trigger } from './trigger.js';
+import type { Document, Edit, Range, Report, Settings } from './types.js';
+import type { Workspace } from './workspace.js';
+
+export interface CheckRequest {
+  readonly document: Document;
+  readonly workspace: Workspace;
+  readonly settings: Settings;
+  /** Where the rule's trigger hit; undefined asks for the whole file. */
+  readonly hits: readonly number[] | undefined;
+  /** Whether the user wants `rule` at this place. A fix that covers several places asks this. */
+  readonly isWanted: (rule: string, path: string, range: Range) => boolean;
+}
+
+/** What the engine needs from a language once a file has to be parsed. */
+export interface FrontEnd {
+  check(rule: string, request: CheckRequest): Report[];
+  comments(document: Document): readonly Range[];
+  /** The statements that touch `ranges` and do not parse. */
+  syntaxErrors(document: Document, ranges: readonly Range[]): readonly Range[];
+  /** The same change, laid out as the project's formatter would. */
+  reformat?(document: Document, edits: readonly Edit[], settings: Settings): Promise<readonly Edit[]>;
+}
+
+export interface Language {
+  owns(path: string): boolean;
+  readonly commentPrefix: string;
+  /** By rule id. */
+  readonly triggers: ReadonlyMap<string, Trigger>;
+  /** Parsers are slow to start, so this is called only once a trigger has hit. */
+  load(): Promise<FrontEnd>;
+}

@@ -1,0 +1,86 @@
+import { firstIndex, memoized } from './collections.js';
+import type { Document, Range } from './types.js';
+
+export function contains(outer: Range, inner: Range): boolean {
+  return outer.start <= inner.start && inner.end <= outer.end;
+}
+
+export function rangeOf({ start, end }: Range): Range {
+  return { start, end };
+}
+
+/** The members of a sorted, disjoint list that overlap `range`. */
+export function overlapping<T extends Range>(sorted: readonly T[], range: Range): T[] {
+  return sorted.slice(
+    firstIndex(sorted, (item) => item.end > range.start),
+    firstIndex(sorted, (item) => item.start >= range.end),
+  );
+}
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
+export function offsetsOf(text: string, pattern: RegExp): number[] {
+  return Array.from(text.matchAll(pattern), (match) => match.index);
+}
+
+const isWordCharacter = (character = ''): boolean => /[\w$]/.test(character);
+
+/** Where `word` stands whole, in code, strings and comments alike. */
+export function wordOffsets(text: string, word: string, range?: Range): number[] {
+  const base = range?.start ?? 0;
+  const part = range ? text.slice(range.start, range.end) : text;
+  const offsets: number[] = [];
+  for (let at = word ? part.indexOf(word) : -1; at !== -1; at = part.indexOf(word, at + word.length)) {
+    if (!isWordCharacter(part[at - 1]) && !isWordCharacter(part[at + word.length])) offsets.push(base + at);
+  }
+  return offsets;
+}
+
+export function hasWord(text: string, word: string): boolean {
+  return wordOffsets(text, word).length > 0;
+}
+
+const lineStartsOf = memoized(({ text }: Document): number[] => {
+  const starts = [0];
+  for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) starts.push(at + 1);
+  return starts;
+});
+
+export interface Line extends Range {
+  /** 1-based. */
+  readonly number: number;
+}
+
+/** The line that holds `offset`, without its line end. */
+export function lineAt(document: Document, offset: number): Line {
+  const starts = lineStartsOf(document);
+  const number = firstIndex(starts, (start) => start > offset);
+  const start = starts[number - 1] ?? 0;
+  const end = (starts[number] ?? document.text.length + 1) - 1;
+  return { number, start, end: end > start && document.text[end - 1] === '\r' ? end - 1 : end };
+}
+
+/** The lines of `text`, each with its line end. */
+export function splitLines(text: string): string[] {
+  return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Source text for use inside a message: one line, and short. */
+export function excerpt(text: string, limit = 60): string {
+  const line = text.slice(0, limit * 8).replace(/\s+/g, ' ');
+  return line.length > limit ? `${line.slice(0, limit - 1)}…` : line;
+}
+
+/** Names a place by its text, which unlike a line number holds while fixes move it. */
+export function describePlace(document: Document, offset: number, fromPath: string): string {
+  const line = lineAt(document, offset);
+  const start = offset - line.start > 50 ? offset - 20 : line.start;
+  const code = `\`${excerpt(document.text.slice(start, line.end).trim())}\``;
+  return document.path === fromPath ? code : `${code} in ${document.path.split(/[\\/]/).at(-1)}`;
+}

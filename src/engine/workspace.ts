@@ -1,0 +1,48 @@
+import { cached } from './collections.js';
+import type { Document } from './types.js';
+
+/** The stored files, as the engine needs them. */
+export interface Storage {
+  /** The same object each time; undefined for a file that is missing or cannot be read. */
+  read(path: string): Document | undefined;
+  kindOf(path: string): 'file' | 'directory' | undefined;
+  projectRoot(path: string): string;
+  /** The source files below a project root. */
+  list(root: string): readonly string[];
+}
+
+/** A read-only view of the project at one moment. Changed text makes a new view. */
+export class Workspace {
+  private readonly listings = new Map<string, readonly string[]>();
+
+  constructor(
+    readonly storage: Storage,
+    /** The files being migrated. */
+    readonly targets: readonly string[],
+    readonly overlay: ReadonlyMap<string, Document> = new Map(),
+  ) {}
+
+  document(path: string): Document | undefined {
+    return this.overlay.get(path) ?? this.storage.read(path);
+  }
+
+  isFile(path: string): boolean {
+    return this.overlay.has(path) || this.storage.kindOf(path) === 'file';
+  }
+
+  /** Every file of the project that holds `path`. The same array for every file of one project. */
+  projectFiles(path: string): readonly string[] {
+    const root = this.storage.projectRoot(path);
+    return cached(this.listings, root, () => {
+      // Files that were named outright belong to the project even where a walk would skip them.
+      const named = [...this.targets, ...this.overlay.keys()];
+      const members = named.filter((other) => this.storage.projectRoot(other) === root);
+      return [...new Set([...this.storage.list(root), ...members])].sort();
+    });
+  }
+
+  with(documents: readonly Document[]): Workspace {
+    const changed = documents.map((document) => [document.path, document] as const);
+    return new Workspace(this.storage, this.targets, new Map([...this.overlay, ...changed]));
+  }
+}

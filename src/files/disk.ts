@@ -1,0 +1,129 @@
+import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { cached } from '../engine/collections.js';
+import { causeOf, InputError } from '../engine/errors.js';
+import { checkSize } from '../engine/limits.js';
+import type { Document } from '../engine/types.js';
+import type { Storage } from '../engine/workspace.js';
+import { decode, type Decoded, roughText } from './encoding.js';
+import { ancestorsOf, isInside, Walker } from './walk.js';
+
+const PROJECT_MARKERS = ['pytest.ini', 'pyproject.toml', 'setup.py', 'setup.cfg', 'tox.ini', 'package.json'];
+
+export interface StoredFile extends Document, Decoded {
+  /** Changes when the file does. */
+  readonly stamp: string;
+}
+
+const stampOf = (stats: Stats | undefined): string => `${stats?.ino} ${stats?.size} ${stats?.mtimeMs}`;
+
+export interface ReadFailure {
+  readonly cause: string;
+  /** For a file that was read but did not decode. */
+  readonly roughText?: string;
+}
+
+let scratch = Buffer.alloc(0);
+
+/** The result is valid until the next call: one buffer serves all reads, which spares the collector. */
+function readBytes(path: string): { bytes: Buffer; stamp: string } {
+  const descriptor = openSync(path, 'r');
+  try {
+    const stats = fstatSync(descriptor);
+    const { size } = stats;
+    checkSize(size);
+    if (scratch.length < size) scratch = Buffer.allocUnsafeSlow(size * 2);
+    let length = 0;
+    for (let count = -1; count !== 0 && length < size; length += count) {
+      count = readSync(descriptor, scratch, length, size - length, length);
+    }
+    return { bytes: scratch.subarray(0, length), stamp: stampOf(stats) };
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function load(path: string): StoredFile | ReadFailure {
+  let bytes: Buffer | undefined;
+  try {
+    const read = readBytes(path);
+    bytes = read.bytes;
+    return { path, stamp: read.stamp, ...decode(bytes, path) };
+  } catch (error) {
+    if (bytes) return { cause: causeOf(error), roughText: roughText(bytes) };
+    return { cause: error instanceof InputError ? error.message : `cannot read: ${causeOf(error)}` };
+  }
+}
+
+/** The file system, read lazily and once. */
+export class Disk implements Storage {
+  readonly walker: Walker;
+  private readonly files = new Map<string, StoredFile | ReadFailure>();
+  private readonly kinds = new Map<string, 'file' | 'directory' | undefined>();
+  private readonly roots = new Map<string, string>();
+
+  /** `anchors` are folders that the user works in or named; outside a repository they bound the project. */
+  constructor(
+    private readonly isSource: (path: string) => boolean,
+    private readonly anchors: readonly string[],
+  ) {
+    this.walker = new Walker(isSource, (directory) => this.nearestWith(directory, ['.git']));
+  }
+
+  load(path: string): StoredFile | ReadFailure {
+    return cached(this.files, path, () => load(path));
+  }
+
+  /** A new view of the disk. Files that have not changed keep their identity, and so their parse. */
+  refreshed(): Disk {
+    const disk = new Disk(this.isSource, this.anchors);
+    for (const [path, file] of this.files) {
+      const isKept =
+        'stamp' in file && disk.kindOf(path) === 'file' && file.stamp === stampOf(statSync(path));
+      if (isKept) disk.files.set(path, file);
+    }
+    return disk;
+  }
+
+  read(path: string): StoredFile | undefined {
+    const file = this.load(path);
+    return 'cause' in file ? undefined : file;
+  }
+
+  kindOf(path: string): 'file' | 'directory' | undefined {
+    return cached(this.kinds, path, () => {
+      try {
+        const stats = statSync(path, { throwIfNoEntry: false });
+        if (stats?.isFile()) return 'file';
+        return stats?.isDirectory() ? 'directory' : undefined;
+      } catch {
+        return undefined;
+      }
+    });
+  }
+
+  projectRoot(path: string): string {
+    const directory = dirname(path);
+    return cached(this.roots, directory, () => {
+      const isProject = (folder: string): boolean => folder !== homedir() && folder !== dirname(folder);
+      const repository = this.nearestWith(directory, ['.git']);
+      if (repository && isProject(repository)) return repository;
+      const ancestors = ancestorsOf(directory);
+      const bounds = [
+        this.nearestWith(directory, PROJECT_MARKERS),
+        ancestors.find((folder) => !this.kindOf(join(folder, '__init__.py'))),
+        ...this.anchors.filter((anchor) => isInside(anchor, directory)),
+      ];
+      return ancestors.findLast((folder) => bounds.includes(folder) && isProject(folder)) ?? directory;
+    });
+  }
+
+  list(root: string): readonly string[] {
+    return this.walker.list(root).files;
+  }
+
+  private nearestWith(directory: string, names: readonly string[]): string | undefined {
+    return ancestorsOf(directory).find((folder) => names.some((name) => this.kindOf(join(folder, name))));
+  }
+}
