@@ -1,0 +1,81 @@
+import { groupBy } from '../engine/collections.js';
+import { BUILT_IN_MARKS } from './known-marks.js';
+import type { MarkerUse } from './marker-flow.js';
+
+/** A mark as one place applies it. Undefined stands for what only a run could tell. */
+export interface AppliedMark {
+  readonly name: string;
+  readonly argCount: number | undefined;
+  /** Each keyword's source text. */
+  readonly kwargs: ReadonlyMap<string, string> | undefined;
+}
+
+export interface MarkedTest {
+  readonly id: string;
+  /** Closest first. */
+  readonly own: readonly AppliedMark[];
+  /** For each parametrization, the marks of each row that has any. */
+  readonly rows: readonly (readonly (readonly AppliedMark[])[])[];
+  /** From classes and the module, closest first. */
+  readonly inherited: readonly AppliedMark[];
+}
+
+export interface Suite {
+  readonly tests: readonly MarkedTest[];
+  /** Marks that hooks or fixtures add, which may land on any test. */
+  readonly addedAtRunTime: readonly AppliedMark[];
+}
+
+/** Each sequence of two or more marks called `name` that a case of the test can carry, closest first. */
+export function stacksOf(
+  test: MarkedTest,
+  name: string,
+  added: readonly AppliedMark[] = [],
+): AppliedMark[][] {
+  const named = (marks: readonly AppliedMark[]): AppliedMark[] => marks.filter((mark) => mark.name === name);
+  const rows = test.rows.map((each) => each.map(named).filter((marks) => marks.length > 0));
+  const crossed = rows.flatMap((each) => each[0] ?? []);
+  const [own, inherited] = [named(test.own), named(test.inherited)];
+  return [[], ...rows.flat(), crossed]
+    .flatMap((row) => [[], ...named(added)].map((extra) => [own, row, extra, inherited].flat()))
+    .filter((stack) => stack.length > 1);
+}
+
+/** Whether a read of the merged marks differs from the same read of the closest one. */
+export function notices<N>(
+  { kind, index, key }: MarkerUse<N>,
+  [closest, ...farther]: readonly AppliedMark[],
+): boolean {
+  if (kind === 'one-arg') {
+    const closestHasIt = index !== undefined && index >= 0 && (closest?.argCount ?? 0) > index;
+    return !closestHasIt && farther.some((mark) => mark.argCount !== 0);
+  }
+  if (kind !== 'kwargs') return false;
+  return farther.some(({ kwargs }) => {
+    if (!kwargs) return true;
+    const read = [...kwargs].filter(([name]) => key === undefined || name === key);
+    return read.some(([name, value]) => closest?.kwargs?.get(name) !== value);
+  });
+}
+
+export interface Stack {
+  readonly test: string;
+  readonly mark: string;
+}
+
+/** A test on which one of `uses` would notice stacking. With no `names`, any custom mark counts. */
+export function findNoticedStack<N>(
+  suite: Suite,
+  names: readonly string[] | undefined,
+  uses: readonly MarkerUse<N>[],
+): Stack | undefined {
+  const added = groupBy(suite.addedAtRunTime, (mark) => mark.name);
+  for (const test of suite.tests) {
+    const carried = [test.own, test.inherited, test.rows.flat(2)].flat().map(({ name }) => name);
+    for (const mark of new Set(names ?? carried.filter((name) => !BUILT_IN_MARKS.has(name)))) {
+      const stacks = stacksOf(test, mark, added.get(mark));
+      if (stacks.some((stack) => uses.some((use) => notices(use, stack)))) return { test: test.id, mark };
+    }
+  }
+  return undefined;
+}
