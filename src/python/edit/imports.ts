@@ -1,0 +1,149 @@
+import { compareText, memoized } from '../../engine/collections.js';
+import { hasWord } from '../../engine/text.js';
+import type { Edit } from '../../engine/types.js';
+import { insertItem, type Listing, removeItem } from '../../layout/listing.js';
+import type { Source } from '../../layout/source.js';
+import type { Spelling } from '../../marks/row-reports.js';
+import { bindingOf, isReference } from '../names/bindings.js';
+import { moduleOf, namesBoundBy } from '../names/imports.js';
+import { dottedNameAmong, meaningsOfOrigin, originsOfName } from '../names/resolve.js';
+import { lookUp } from '../names/scopes.js';
+import { STANDARD_LIBRARY } from '../names/well-known.js';
+import type { Project } from '../project.js';
+import type { PythonFile } from '../syntax/file.js';
+import type { Node } from '../syntax/node.js';
+import { expressionOf } from '../syntax/statements.js';
+import { removeStatement } from './statements.js';
+
+const IMPORTS = ['import_statement', 'import_from_statement', 'future_import_statement'];
+
+const importsOf = memoized((file: PythonFile): Node[] =>
+  file.lexed.lines
+    .filter(({ start }) => /^(?:import|from)\b/.test(file.text.slice(start, start + 7)))
+    .map(({ start }) => file.nodeAt(start))
+    .filter((node) => node.is(...IMPORTS)),
+);
+
+/** The names of a `from` import as a listing; without brackets, the characters around them stand in. */
+function namesListing(statement: Node): Listing {
+  const items = statement.children.filter((child) => child.role === 'name');
+  const open = statement.text.indexOf('(');
+  if (open !== -1) return { start: statement.start + open, end: statement.end, items };
+  return { start: (items[0]?.start ?? 0) - 1, end: statement.end + 1, items };
+}
+
+export function removeImportedName(source: Source, statement: Node, name: Node): Edit[] {
+  const listing = namesListing(statement);
+  if (listing.items.length === 1) return removeStatement(source, statement);
+  return removeItem(source, listing, namesBoundBy(statement).indexOf(name));
+}
+
+function addImportedName(source: Source, statement: Node, name: string): Edit[] {
+  const listing = namesListing(statement);
+  const index = listing.items.findIndex((item) => compareText(source.slice(item), name) > 0);
+  return insertItem(source, listing, index === -1 ? listing.items.length : index, name);
+}
+
+/** isort's sections: the future, the standard library, other libraries, the project. */
+function sectionOf(project: Project, module: string, file: PythonFile): number {
+  if (module === '__future__') return 0;
+  if (STANDARD_LIBRARY.has(module.split('.')[0] ?? '')) return 1;
+  return module.startsWith('.') || project.findModule(module, file.path) ? 3 : 2;
+}
+
+/** Where a statement starts, with the comments that stand directly above it. */
+function startWithComments(source: Source, statement: Node): number {
+  let { start } = source.line(statement.start);
+  for (const comment of source.commentsIn({ start: 0, end: start }).reverse()) {
+    const isPreamble = comment.start === 0 || /coding[:=]/.test(source.slice(comment));
+    if (isPreamble || !source.startsLine(comment.start) || source.wholeLines(comment).end !== start) break;
+    start = comment.start;
+  }
+  return start;
+}
+
+function importModule(project: Project, source: Source, file: PythonFile, module: string): Edit {
+  const line = `import ${module}\n`;
+  const statements = file.root.spans.map(({ start }) => start);
+  const statementAt = (index: number): Node | undefined => file.root.childAt(statements[index] ?? -1);
+  const leading: Node[] = [];
+  let index = expressionOf(statementAt(0))?.is('string') ? 1 : 0;
+  for (let next = statementAt(index); next?.is(...IMPORTS); next = statementAt(++index)) leading.push(next);
+
+  const section = sectionOf(project, module, file);
+  const sectionAt = (statement: Node): number => sectionOf(project, moduleOf(statement), file);
+  const comesBefore = (statement: Node): boolean =>
+    (sectionAt(statement) - section ||
+      (statement.is('import_statement') ? compareText(moduleOf(statement), module) : 1)) < 0;
+  const following = leading.find(
+    (statement) => !comesBefore(statement) && moduleOf(statement) !== '__future__',
+  );
+  const previous = following ? leading[leading.indexOf(following) - 1] : leading.at(-1);
+  if (previous && (!following || sectionAt(previous) === section)) {
+    return source.insert(
+      source.wholeLines(previous).end,
+      sectionAt(previous) === section ? line : `\n${line}`,
+    );
+  }
+  const next = following ?? statementAt(index);
+  if (!next) return source.insert(file.text.length, line);
+  const start = startWithComments(source, next);
+  if (following) return source.insert(start, sectionAt(following) === section ? line : `${line}\n`);
+  const gap = next.is('decorated_definition', 'function_definition', 'class_definition') ? '\n\n' : '\n';
+  const blankLines =
+    /(?<=\n)\r?\n(\r?\n)$/.exec(file.text.slice(Math.max(0, start - 5), start))?.[1]?.length ?? 0;
+  return source.insert(start - blankLines, line + gap.slice(blankLines > 0 ? 1 : 0));
+}
+
+const isUnusedName = (file: PythonFile, name: string): boolean =>
+  !hasWord(file.text, name) || !file.identifiers(name).some((node) => isReference(node) || bindingOf(node));
+
+/** How to write `module.member` at `place`, the way the file already spells that module. */
+export function spell(
+  project: Project,
+  source: Source,
+  place: Node,
+  module: string,
+  member: string,
+): Spelling | undefined {
+  const { file } = place;
+  const means = (name: string): string | undefined =>
+    dottedNameAmong(
+      originsOfName(project, name, place).flatMap((origin) => meaningsOfOrigin(project, origin)),
+    );
+  const statements = importsOf(file).filter(
+    (statement) => /py\.?test/.test(statement.text) || hasWord(statement.text, module),
+  );
+  const names = statements.flatMap(namesBoundBy).map(({ text }) => text);
+
+  const direct = [member, ...names].find((name) => means(name) === `${module}.${member}`);
+  if (direct) return { text: direct, edits: [] };
+  const alias = [...names, module].find((name) => lookUp(name, place).length > 0 && means(name) === module);
+  if (alias) return { text: `${alias}.${member}`, edits: [] };
+  if (
+    module === 'pytest' &&
+    statements.some((each) => each.is('import_statement') && moduleOf(each) === 'py.test')
+  ) {
+    return { text: `py.test.${member}`, edits: [] };
+  }
+  const from = statements.find(
+    (each) =>
+      each.is('import_from_statement') &&
+      each.parent === file.root &&
+      moduleOf(each) === module &&
+      each.end < place.start,
+  );
+  if (from && namesBoundBy(from).length > 0 && isUnusedName(file, member)) {
+    const edits = addImportedName(source, from, member);
+    if (!source.overflows(edits)) return { text: member, edits };
+  }
+  if (lookUp(module, place).length > 0) return undefined;
+  return { text: `${module}.${member}`, edits: [importModule(project, source, file, module)] };
+}
+
+/** Two imports that land on the same spot become one edit. */
+export function mergedInsertions(edits: readonly Edit[]): Edit[] {
+  const [first, second] = edits;
+  if (!first || first.start !== second?.start) return [...edits];
+  return [{ ...first, text: `${first.text.trimEnd()}\n\n${second.text.trimStart()}` }];
+}

@@ -1,0 +1,34 @@
+import { pythonFormatOf } from '../../config/formatters.js';
+import { cached, memoized } from '../../engine/collections.js';
+import type { Settings } from '../../engine/types.js';
+import { Source } from '../../layout/source.js';
+import { usesTrailingCommas, usualQuote } from '../../layout/style.js';
+import type { PythonFile } from '../syntax/file.js';
+
+const DEFAULT_LINE_LENGTH = 88;
+
+/** A formatted file may still hug a bracket here and there, under `fmt: off`. */
+export function isHandFormatted({ lexed }: PythonFile): boolean {
+  return lexed.hugged * 10 > lexed.hanging;
+}
+
+function indentUnitOf({ text, lexed }: PythonFile): string {
+  const line = lexed.lines.find(({ indent }) => indent > 0);
+  return line ? text.slice(text.lastIndexOf('\n', line.start) + 1, line.start).replace(/^.*\f/, '') : '    ';
+}
+
+const sourcesOf = memoized((_: PythonFile) => new Map<number, Source>());
+
+export function sourceOf(file: PythonFile, settings: Settings): Source {
+  const lineLength = settings.lineLength ?? pythonFormatOf(file.path).lineLength ?? DEFAULT_LINE_LENGTH;
+  return cached(sourcesOf(file), lineLength, () => {
+    const aligned = isHandFormatted(file);
+    return new Source(file.document, file.lexed.comments, file.lexed.multilineStrings, {
+      lineLength,
+      aligned,
+      indent: indentUnitOf(file),
+      quote: usualQuote(file.text, '"'),
+      trailingComma: !aligned || usesTrailingCommas(file.text),
+    });
+  });
+}

@@ -1,0 +1,54 @@
+import type { CheckRequest, FrontEnd, Language } from '../engine/language.js';
+import { spell } from './edit/imports.js';
+import { reformatWithRuff } from './edit/ruff.js';
+import { sourceOf } from './edit/source.js';
+import { PYTHON_IMPORTS } from './names/imports.js';
+import { Project } from './project.js';
+import type { Context } from './rule.js';
+import { MARK_RULES, REMOVAL_RULES } from './rules/index.js';
+import { isInVersionShim } from './shims.js';
+import { PythonFile, UNREADABLE } from './syntax/file.js';
+import { loadParser } from './syntax/parser.js';
+
+const RULES = new Map([...MARK_RULES, ...REMOVAL_RULES].map((rule) => [rule.id, rule]));
+
+function contextOf({ document, workspace, settings, hits, isWanted }: CheckRequest): Context {
+  const file = PythonFile.of(document);
+  const project = Project.of(workspace);
+  return {
+    file,
+    project,
+    settings,
+    get source() {
+      return sourceOf(file, settings);
+    },
+    nodes: (...kinds) => file.nodesAround(hits).filter((node) => kinds.includes(node.kind)),
+    sourceOf: (node) => sourceOf(node.file, settings),
+    spell: (place, member, module = 'pytest') =>
+      spell(project, sourceOf(place.file, settings), place, module, member),
+    isWanted: (rule, node) => isWanted(rule, node.file.path, node),
+  };
+}
+
+const frontEnd: FrontEnd = {
+  check(id, request) {
+    const rule = RULES.get(id);
+    const context = contextOf(request);
+    const reports = rule?.check(context) ?? [];
+    return reports.filter(({ start }) => !isInVersionShim(context.file.nodeAt(start), rule?.modern));
+  },
+  comments: (document) => PythonFile.of(document).lexed.comments,
+  syntaxErrors(document, ranges) {
+    const file = PythonFile.of(document);
+    const code = ranges.filter(({ start, end }) => end > start + 1 || !file.isProse(start));
+    return file.statementsAt(code).filter((statement) => statement.is(UNREADABLE));
+  },
+  reformat: (document, edits, settings) => reformatWithRuff(PythonFile.of(document), edits, settings),
+};
+
+export const python: Language = {
+  owns: (path) => PYTHON_IMPORTS.owns(path),
+  commentPrefix: '#',
+  triggers: new Map([...RULES].map(([id, rule]) => [id, rule.trigger])),
+  load: () => loadParser().then(() => frontEnd),
+};

@@ -1,0 +1,219 @@
+import { groupBy, unique } from '../../engine/collections.js';
+import { applyEdits } from '../../engine/edits.js';
+import { contains } from '../../engine/text.js';
+import type { Edit } from '../../engine/types.js';
+import { freshName } from '../../layout/style.js';
+import type { MarkerTrace, MarkerUse } from '../../marks/marker-flow.js';
+import { describe } from '../describe.js';
+import { hasOwnLines, insertLineBelow } from '../edit/statements.js';
+import { bindingOf, bindingsFedBy } from '../names/bindings.js';
+import { bindingsIn, isNameTaken, lookUp } from '../names/scopes.js';
+import type { Context } from '../rule.js';
+import { bracketed, isEmptyLiteral, isTested, operatorOf, stringOf } from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+import { statementOf, tryCatching } from '../syntax/statements.js';
+import { dropRepeatedGuard, inlineIntoLoop, repeatedLookupGuard } from './dead-guards.js';
+import { isComparedWithNone, isIterated } from './flow.js';
+import { callOn, type Lookup } from './lookups.js';
+import { mergedKwargs, mergedRead } from './merged.js';
+import { isGuard } from './reads.js';
+
+/** `node or []`, whose fallback an empty list makes needless. */
+function withFallback(node: Node): Node | undefined {
+  const { parent } = node;
+  const hasFallback = node.role === 'left' && parent?.is('boolean_operator') && operatorOf(parent) === 'or';
+  return hasFallback && isEmptyLiteral(parent?.child('right')) ? parent : undefined;
+}
+
+/** Rewrites a group of lookups, and all that uses their results, to work on lists of marks. */
+class AllMarks {
+  private readonly edits: Edit[] = [];
+  private readonly renamed = new Map<Node, string>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly trace: MarkerTrace<Node>,
+    private readonly lookups: readonly Lookup[],
+  ) {}
+
+  rewrite(): readonly Edit[] | string {
+    const { uses } = this.trace;
+    const caught = uses.find(({ kind, holder }) => kind !== 'exists' && this.reliesOnNone(holder));
+    if (caught)
+      return `the code relies on the error that None raised (${describe(caught.holder, this.context.file)})`;
+    const collapsed = this.collapsedLoop();
+    if (collapsed) return collapsed;
+
+    this.pluraliseVariable();
+    const hoisted = this.hoistKwargs();
+    const reads = uses.filter(({ read }) => read);
+    for (const use of reads.filter((each) => !hoisted.includes(each))) this.rewriteRead(use);
+    for (const { holder, kind } of uses) if (kind === 'exists') this.rewriteTest(holder);
+    const isDone = (node: Node): boolean =>
+      this.edits.some((edit) => edit.path === node.file.path && contains(edit, node));
+    for (const lookup of this.lookups.filter(({ node }) => !isDone(node))) this.rewriteLookup(lookup);
+    for (const holder of this.trace.holders) this.dropFallback(holder);
+    for (const [name, plural] of this.renamed) if (!isDone(name)) this.replace(name, plural);
+    return this.edits;
+  }
+
+  private reliesOnNone(holder: Node): boolean {
+    const attempt = tryCatching(holder, ['AttributeError', 'TypeError']);
+    const isRepaired = this.lookups.some(
+      ({ node, raises }) => node === holder && raises === 'AttributeError',
+    );
+    return attempt !== undefined && !isRepaired && /AttributeError|TypeError|except:/.test(attempt.text);
+  }
+
+  private replace(node: { start: number; end: number }, text: string, place = node as Node): void {
+    this.edits.push(this.context.sourceOf(place).replace(node, text));
+  }
+
+  private iteratorText(lookup: Lookup): string {
+    const source = this.context.sourceOf(lookup.node);
+    return applyEdits(source.text, [callOn(lookup, 'iter_markers', source)], lookup.node);
+  }
+
+  /** The iterator is live, so a loop that adds marks of the same name needs a copy. */
+  private addsSameMark({ name }: Lookup, loop: Node): boolean {
+    const added = loop.text.match(/\b(?:add_marker|applymarker)\(\s*[^\s]*/g) ?? [];
+    const own = typeof name === 'string' ? name : stringOf(name);
+    return added.some(
+      (call) => own === undefined || [undefined, own].includes(/mark\.(\w+)/.exec(call)?.[1]),
+    );
+  }
+
+  private collapsedLoop(): readonly Edit[] | undefined {
+    const [lookup, other] = this.lookups;
+    if (!lookup || other || lookup.raises) return undefined;
+    const source = this.context.sourceOf(lookup.node);
+    const iterable = (loop: Node): string =>
+      this.addsSameMark(lookup, loop) ? `list(${this.iteratorText(lookup)})` : this.iteratorText(lookup);
+    const guard = repeatedLookupGuard(lookup.node);
+    const collapsed = guard
+      ? dropRepeatedGuard(source, guard, lookup.node.text, iterable(guard))
+      : inlineIntoLoop(source, lookup.node, iterable);
+    return collapsed?.edits;
+  }
+
+  /** `marker` becomes `markers` where that one local variable holds nothing else. */
+  private pluraliseVariable(): void {
+    const { holders, lookups } = this.trace;
+    for (const { name, scope } of unique(lookups.flatMap((lookup) => bindingsFedBy(lookup)))) {
+      const plural = `${name.text}s`;
+      if (!/mark(?:er)?$/.test(name.text) || !scope.is('function_definition') || isNameTaken(plural, name))
+        continue;
+      const isOwn = bindingsIn(scope, name.text).every(
+        ({ kind, value }) => kind === 'assignment' && value && (value.is('none') || holders.includes(value)),
+      );
+      const variables = name.file
+        .identifiers(name.text, scope)
+        .filter((each) => holders.includes(each) || bindingOf(each)?.scope === scope);
+      const others = name.file
+        .identifiers(name.text, scope)
+        .filter((each) => each.role !== 'attribute' && !variables.includes(each));
+      if (isOwn && others.length === 0) for (const each of variables) this.renamed.set(each, plural);
+    }
+  }
+
+  private textOf(holder: Node): string {
+    const lookup = this.lookups.find(({ node }) => node === holder);
+    if (lookup) return this.iteratorText(lookup);
+    const inside = (node: Node): boolean => node.file === holder.file && contains(holder, node);
+    const source = this.context.sourceOf(holder);
+    const edits = [
+      ...this.lookups
+        .filter(({ node }) => inside(node))
+        .map((each) => source.replace(each.node, `list(${this.iteratorText(each)})`)),
+      ...[...this.renamed]
+        .filter(([name]) => inside(name))
+        .map(([name, plural]) => source.replace(name, plural)),
+    ];
+    return applyEdits(source.text, edits, holder);
+  }
+
+  /** Several reads of `kwargs` share one merged dictionary, built right after the lookup. */
+  private hoistKwargs(): MarkerUse<Node>[] {
+    const reads = this.trace.uses.filter(({ kind, holder }) => kind === 'kwargs' && holder.is('identifier'));
+    const byBinding = groupBy(
+      reads,
+      ({ holder }) => [lookUp(holder.text, holder)].find((all) => all.length === 1)?.[0],
+    );
+    return [...byBinding].flatMap(([binding, own]) => {
+      const isPlain =
+        binding?.site.is('assignment') &&
+        binding.scope.is('function_definition') &&
+        this.lookups.some(({ node, raises }) => node === binding.value && !raises);
+      if (!binding || !isPlain || own.length < 2) return [];
+      const [statement, source] = [statementOf(binding.site), this.context.sourceOf(binding.site)];
+      if (!hasOwnLines(source, statement)) return [];
+      const name = freshName(
+        ['kwargs', `${binding.name.text}_kwargs`],
+        (each) =>
+          isNameTaken(each, statement) ||
+          (bindingsIn(binding.scope, binding.name.text).length > 1 && each === 'kwargs'),
+      );
+      const marks = this.renamed.get(binding.name) ?? binding.name.text;
+      this.edits.push(insertLineBelow(source, statement, `${name} = ${mergedKwargs(statement, marks)}`));
+      for (const { read, holder } of own) this.replace(read ?? holder, name);
+      return own;
+    });
+  }
+
+  private rewriteRead(use: MarkerUse<Node>): void {
+    const isIterator = this.trace.lookups.includes(use.holder);
+    const marks =
+      use.kind === 'name' && isIterator ? `list(${this.textOf(use.holder)})` : this.textOf(use.holder);
+    this.edits.push(mergedRead(this.context.sourceOf(use.holder), use, marks));
+  }
+
+  /** An empty list is false like None, but it is not None. */
+  private rewriteTest(holder: Node): void {
+    const { parent } = holder;
+    if (!parent) return;
+    if (isComparedWithNone(holder)) {
+      const isAbsent = /^(?:is|==)$/.test(operatorOf(parent));
+      const subject = this.trace.lookups.includes(holder)
+        ? `list(${this.textOf(holder)})`
+        : this.textOf(holder);
+      this.replace(parent, isAbsent ? `not ${subject}` : isTested(parent) ? subject : `bool(${subject})`);
+    } else if (isGuard(holder) && !isTested(holder)) {
+      this.replace(holder, `(${this.textOf(holder)} or None)`);
+    }
+  }
+
+  private rewriteLookup(lookup: Lookup): void {
+    const { node } = lookup;
+    const source = this.context.sourceOf(node);
+    const consumed = bracketed(withFallback(node) ?? node);
+    const isUsedOnce =
+      isIterated(consumed) &&
+      !(consumed.parent?.is('for_statement') && this.addsSameMark(lookup, consumed.parent));
+    if (isUsedOnce) this.edits.push(callOn(lookup, 'iter_markers', source));
+    else this.replace(node, `list(${this.iteratorText(lookup)})`);
+  }
+
+  private dropFallback(holder: Node): void {
+    const whole = withFallback(holder);
+    const isList =
+      this.trace.lookups.includes(holder) ||
+      (holder.is('identifier') &&
+        lookUp(holder.text, holder).every(
+          ({ value, kind }) => kind === 'assignment' && value && this.trace.lookups.includes(value),
+        ));
+    if (!whole || !isList || this.context.sourceOf(holder).commentsIn(whole).length > 0) return;
+    const outer = bracketed(whole);
+    if (outer !== whole && this.context.sourceOf(holder).isOnOneLine(outer)) {
+      this.replace({ start: outer.start, end: whole.start }, '', holder);
+      this.replace({ start: holder.end, end: outer.end }, '', holder);
+    } else this.replace({ start: holder.end, end: whole.end }, '', holder);
+  }
+}
+
+export function editsForAllMarks(
+  context: Context,
+  trace: MarkerTrace<Node>,
+  lookups: readonly Lookup[],
+): readonly Edit[] | string {
+  return new AllMarks(context, trace, lookups).rewrite();
+}

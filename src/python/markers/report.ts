@@ -1,0 +1,98 @@
+import { isDefined } from '../../engine/collections.js';
+import { rangeOf } from '../../engine/text.js';
+import type { Edit, Report } from '../../engine/types.js';
+import { type MarkerTrace, traceMarker } from '../../marks/marker-flow.js';
+import { decideLookups } from '../../marks/marker-reports.js';
+import { describe } from '../describe.js';
+import { constantsOf } from '../names/uses.js';
+import { perProject, type Project } from '../project.js';
+import type { Context } from '../rule.js';
+import { isInVersionShim } from '../shims.js';
+import { suiteAround } from '../suite/stacking.js';
+import { bracketed, isTested, standsFree, stringOf } from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+import { editsForAllMarks } from './as-all.js';
+import { repeatedLookupGuard } from './dead-guards.js';
+import { markerSyntax } from './flow.js';
+import { callOn, type Lookup, lookupOf } from './lookups.js';
+import { repairHandler } from './missing.js';
+
+export const MODERN_LOOKUP = /\b(?:get_closest_marker|iter_markers|own_markers)\b|['"]definition['"]/;
+
+export const traceOf = perProject((project, lookup: Node): MarkerTrace<Node> | undefined => {
+  // The lookup in a guard that is about to go shares the fate of the one in its loop.
+  const looped = repeatedLookupGuard(lookup)?.child('consequence')?.children[0]?.child('right');
+  return traceMarker(looped && lookupOf(project, looped) ? looped : lookup, markerSyntax(project));
+}, undefined);
+
+export function namesOf(project: Project, { name }: Lookup): string[] | undefined {
+  return typeof name === 'string' ? [name] : constantsOf(project, name, stringOf);
+}
+
+function closestEdits(context: Context, lookup: Lookup): Edit[] {
+  const { node } = lookup;
+  const source = context.sourceOf(node);
+  const edit = callOn(lookup, 'get_closest_marker', source);
+  if (!lookup.isProbe || isTested(node)) return [edit];
+  const test = `${edit.text} is not None`;
+  return [
+    {
+      ...edit,
+      text: standsFree(bracketed(node)) || node.parent?.is('boolean_operator') ? test : `(${test})`,
+    },
+  ];
+}
+
+function withHandlers(
+  context: Context,
+  lookups: readonly Lookup[],
+  edits: readonly Edit[] | string,
+): readonly Edit[] | string {
+  const parts = [edits, ...lookups.map((lookup) => repairHandler(lookup, context.sourceOf(lookup.node)))];
+  return (
+    parts.find((part) => typeof part === 'string') ??
+    parts.flatMap((part) => (typeof part === 'string' ? [] : part))
+  );
+}
+
+/** The report for one lookup. Its fix covers every lookup whose result meets this one's. */
+export function reportLookup(context: Context, lookup: Lookup, problem: string, doubt?: string): Report[] {
+  const { project, file, settings } = context;
+  const trace = traceOf(project, lookup.node);
+  if (!trace) return [];
+  const lookups = trace.lookups.map((node) => lookupOf(project, node)).filter(isDefined);
+  const wanted = lookups.filter(
+    ({ rule, node }) => context.isWanted(rule, node) && !isInVersionShim(node, MODERN_LOOKUP),
+  );
+  const decision = decideLookups<Node>(
+    {
+      trace,
+      doubt,
+      isWhole: wanted.length === lookups.length,
+      names() {
+        const names = lookups.map((each) => namesOf(project, each));
+        return names.includes(undefined) ? undefined : names.filter(isDefined).flat();
+      },
+      suite: (names) => suiteAround(project, file, names),
+      describe: (node) => describe(node, file),
+      asClosest: () =>
+        withHandlers(
+          context,
+          wanted,
+          wanted.flatMap((each) => closestEdits(context, each)),
+        ),
+      asAll: () => withHandlers(context, lookups, editsForAllMarks(context, trace, lookups)),
+    },
+    settings.mergedMarks,
+    { problem, closest: 'get_closest_marker', all: 'iter_markers' },
+  );
+  return [{ ...rangeOf(lookup.node), ...decision }];
+}
+
+/** The lookups of one rule among the statements where its trigger hit. */
+export function lookupsIn(context: Context, rule: Lookup['rule']): Lookup[] {
+  return context
+    .nodes('call', 'subscript', 'attribute')
+    .flatMap((node) => lookupOf(context.project, node) ?? [])
+    .filter((lookup) => lookup.rule === rule);
+}

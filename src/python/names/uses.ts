@@ -1,0 +1,148 @@
+import { reachable } from '../../engine/collections.js';
+import { perProject, type Project } from '../project.js';
+import {
+  argumentFor,
+  argumentsOf,
+  calleeOf,
+  callOf,
+  hasSplat,
+  isTarget,
+  type Passing,
+  positionalsOf,
+} from '../syntax/expressions.js';
+import { type PythonFile, UNREADABLE } from '../syntax/file.js';
+import type { Node } from '../syntax/node.js';
+import { FUNCTIONS, hasDecorator, ownerOf, parametersOf } from '../syntax/statements.js';
+import { type Binding, bindingOf, bindingsFedBy, isReference } from './bindings.js';
+import { type Meaning, meaningsOf, nodesOf, originsOf } from './resolve.js';
+import { readersOf } from './scopes.js';
+
+function renamedOnImport(file: PythonFile, name: string): string[] {
+  return file.identifiers(name).flatMap((node) => {
+    const clause = node.parent?.parent;
+    return (clause?.is('aliased_import') ? clause.child('alias')?.text : undefined) ?? [];
+  });
+}
+
+function usesIn(project: Project, file: PythonFile, name: string, binding: Binding): Node[] {
+  const isMember = binding.scope.is('class_definition');
+  return file.identifiers(name).flatMap((identifier) => {
+    if (identifier.is(UNREADABLE)) return identifier;
+    const use = identifier.role === 'attribute' ? identifier.parent : isReference(identifier) && identifier;
+    if (!use) return [];
+    // An attribute of an object of unknown class may well be this member.
+    const mayBeIt = originsOf(project, use).some((origin) =>
+      origin.kind === 'binding'
+        ? origin.binding === binding
+        : origin.kind === 'unknown' && isMember && use !== identifier,
+    );
+    return mayBeIt ? use : [];
+  });
+}
+
+/** Every expression in the project that may read a binding. */
+export const usesOf = perProject((project, binding: Binding): readonly Node[] => {
+  const { file, text } = binding.name;
+  if (!binding.scope.is('module', 'class_definition')) return readersOf(binding);
+  // Methods are reached through fixtures and arguments, with no import.
+  const holders = (home: PythonFile, name: string): PythonFile[] => [
+    home,
+    ...project.files(
+      binding.kind === 'definition' && binding.scope.is('class_definition')
+        ? project.graph.mentioning(name, home.path).filter((other) => other !== home.document)
+        : project.graph.usersOf(home.document, name),
+    ),
+  ];
+  const homes = new Map([[text, file]]);
+  const uses = new Set<Node>();
+  reachable([text], (name) =>
+    holders(homes.get(name) ?? file, name).flatMap((holder) => {
+      for (const use of usesIn(project, holder, name, binding)) uses.add(use);
+      const aliases = renamedOnImport(holder, name);
+      for (const alias of aliases) homes.set(alias, homes.has(alias) ? file : holder);
+      return aliases;
+    }),
+  );
+  return [...uses];
+}, []);
+
+/** The reads of the variables that take the value of `node`; undefined if it is not simply assigned. */
+export function readsThroughVariable(project: Project, node: Node): Node[] | undefined {
+  const bindings = bindingsFedBy(node);
+  return bindings.length > 0 ? bindings.flatMap((binding) => usesOf(project, binding)) : undefined;
+}
+
+/** The expressions that name a function or lambda. */
+export function mentionsOf(project: Project, callable: Node): readonly Node[] {
+  const name = callable.child('name');
+  const binding = name && bindingOf(name);
+  return binding ? usesOf(project, binding) : (readsThroughVariable(project, callable) ?? [callable]);
+}
+
+/** The expressions that hold a function's result; undefined if it is also passed around uncalled. */
+export function resultsOf(project: Project, callable: Node): Node[] | undefined {
+  const mentions = mentionsOf(project, callable);
+  if (hasDecorator(callable, 'property')) return mentions.filter((mention) => !isTarget(mention));
+  const calls = mentions.flatMap((mention) => callOf(mention) ?? []);
+  return calls.length === mentions.length ? calls : undefined;
+}
+
+/** The project's functions that a call may run; undefined if it may run anything else. */
+export function functionsCalledBy(project: Project, call: Node): Node[] | undefined {
+  const targets = nodesOf(project, calleeOf(call));
+  return targets?.every((target) => target.is(...FUNCTIONS)) ? targets : undefined;
+}
+
+function explicitParameters(callable: Node): Node[] {
+  const takesSelf =
+    callable.is('function_definition') && ownerOf(callable) && !hasDecorator(callable, 'staticmethod');
+  return parametersOf(callable).slice(takesSelf ? 1 : 0);
+}
+
+/** The reads of the parameter that receives an argument; undefined if the callee is not the project's. */
+export function readsThroughParameter(
+  project: Project,
+  { call, argument, keyword }: Passing,
+): Node[] | undefined {
+  const index = positionalsOf(call).indexOf(argument);
+  const parameters = functionsCalledBy(project, call)?.map((callable) => {
+    const names = explicitParameters(callable);
+    const name = keyword ? names.find(({ text }) => text === keyword) : names[index];
+    return name && bindingOf(name);
+  });
+  if (!parameters || parameters.includes(undefined) || hasSplat(positionalsOf(call).slice(0, index + 1)))
+    return undefined;
+  return parameters.flatMap((parameter) => (parameter ? readersOf(parameter) : []));
+}
+
+/** What callers pass for a parameter; undefined if some of it cannot be seen. */
+export function argumentsPassedTo(project: Project, { site, name, value }: Binding): Node[] | undefined {
+  const index = explicitParameters(site).indexOf(name);
+  const calls = index === -1 ? undefined : resultsOf(project, site);
+  const passed = calls?.map(
+    (call) => argumentFor(call, index, name.text) ?? (hasSplat(argumentsOf(call)) ? undefined : value),
+  );
+  return passed?.length && !passed.includes(undefined) ? (passed as Node[]) : undefined;
+}
+
+/** Like `meaningsOf`, but a parameter stands for what its callers pass. */
+export const valuesOf = perProject(
+  (project, node: Node): readonly Meaning[] =>
+    meaningsOf(project, node).flatMap((meaning) => {
+      const passed = meaning.kind === 'parameter' ? argumentsPassedTo(project, meaning.binding) : undefined;
+      return passed?.flatMap((argument) => valuesOf(project, argument)) ?? meaning;
+    }),
+  [],
+);
+
+/** What `read` makes of each literal that an expression may be; undefined if it may be anything else. */
+export function constantsOf<T>(
+  project: Project,
+  node: Node,
+  read: (literal: Node) => T | undefined,
+): T[] | undefined {
+  const constants = valuesOf(project, node).map((value) =>
+    value.kind === 'node' ? read(value.node) : undefined,
+  );
+  return constants.length > 0 && !constants.includes(undefined) ? (constants as T[]) : undefined;
+}

@@ -1,0 +1,99 @@
+import { hasWord } from '../../engine/text.js';
+import { isParam, markOfMeaning } from '../names/marks.js';
+import { calledName, type Meaning, meaningsOf, nodesOf } from '../names/resolve.js';
+import { valuesOf } from '../names/uses.js';
+import { DATA_LIBRARIES, STANDARD_LIBRARY } from '../names/well-known.js';
+import { perProject, type Project } from '../project.js';
+import { argumentsOf, bare, calleeOf, lastName } from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+import { FUNCTIONS, returnedBy } from '../syntax/statements.js';
+
+const CONSTANTS =
+  /^(?:[A-Z][A-Z\d_]+|nan|NaN|NaT|inf|pi|e|utc|maxsize|maxint|sep|linesep|platform|Ellipsis|NotImplemented)$/;
+
+function isPlainLibrary(dotted: string | undefined): boolean {
+  const top = dotted?.split('.')[0] ?? '';
+  return (
+    top === 'builtins' || STANDARD_LIBRARY.has(top) || DATA_LIBRARIES.has(top) || dotted === 'pytest.approx'
+  );
+}
+
+/** The name at the start of `a.b(c).d[e]`. */
+function rootOf(node: Node): Node {
+  const inner = bare(node);
+  const next =
+    inner.child('function') ??
+    inner.child('object') ??
+    (inner.is('subscript') ? inner.child('value') : undefined);
+  return next ? rootOf(next) : inner;
+}
+
+/** A module that never names pytest makes no `param`, and neither does a literal or a data library. */
+function comesFromPlainCode(project: Project, node: Node): boolean {
+  return meaningsOf(project, rootOf(node)).every((root) => {
+    if (root.kind === 'external') return isPlainLibrary(root.name);
+    if (root.kind === 'module')
+      return isPlainLibrary(root.module.split(/[\\/]/).at(-1)) && !/test/.test(node.text);
+    if (root.kind !== 'node') return false;
+    if (root.node.is('call')) return !mayBeRow(project, root.node);
+    const isDefinition = root.node.is('class_definition', ...FUNCTIONS);
+    return isDefinition
+      ? !hasWord(root.node.file.text, 'pytest') &&
+          !hasWord(root.node.text, 'param') &&
+          root.node.file !== node.file
+      : root.node.is('string', 'integer');
+  });
+}
+
+export function isRowAlready(project: Project, meaning: Meaning): boolean {
+  return (
+    markOfMeaning(project, meaning) !== undefined ||
+    (meaning.kind === 'node' && isParam(project, meaning.node))
+  );
+}
+
+/** Whether an expression may be a `pytest.param` or a marked row, which must not be wrapped again. */
+export const mayBeRow = perProject(
+  (project, node: Node): boolean =>
+    meaningsOf(project, node).some((meaning) => {
+      if (isRowAlready(project, meaning)) return true;
+      if (meaning.kind === 'external') return !isPlainLibrary(meaning.name);
+      if (meaning.kind === 'module') return false;
+      if (meaning.kind !== 'node') return bare(node).is('identifier') || !comesFromPlainCode(project, node);
+      const call = meaning.node;
+      if (!call.is('call')) return call.is('await', 'yield', 'named_expression');
+      const callees = nodesOf(project, calleeOf(call));
+      if (callees?.every((callee) => callee.is('class_definition'))) return false;
+      if (comesFromPlainCode(project, calleeOf(call))) {
+        const passesOn = /^builtins\.(?:next|getattr|eval)$|^random\.choice$|^copy\./.test(
+          calledName(project, call) ?? '',
+        );
+        return (
+          passesOn ||
+          argumentsOf(call).some((each) =>
+            meaningsOf(project, each).some((passed) => isRowAlready(project, passed)),
+          )
+        );
+      }
+      return !callees?.every(
+        (callee) => callee.is(...FUNCTIONS) && !returnedBy(callee).some((each) => mayBeRow(project, each)),
+      );
+    }),
+  false,
+);
+
+/** Whether a mark called on this value alone decorates it: it does so to named functions and to classes. */
+export function callability(project: Project, node: Node): 'yes' | 'maybe' | 'no' {
+  const answers = valuesOf(project, node).map((meaning) => {
+    if (meaning.kind === 'node')
+      return meaning.node.is('function_definition', 'class_definition') ? 'yes' : 'no';
+    if (meaning.kind === 'module') return 'no';
+    const name =
+      meaning.kind === 'external'
+        ? meaning.name.split('.').at(-1)
+        : bare(node).is('attribute') && lastName(node);
+    if (!name || CONSTANTS.test(name)) return 'no';
+    return meaning.kind === 'external' && meaning.name.startsWith('builtins.') ? 'yes' : 'maybe';
+  });
+  return (['yes', 'maybe'] as const).find((answer) => answers.includes(answer)) ?? 'no';
+}

@@ -1,0 +1,42 @@
+import { rangeOf } from '../engine/text.js';
+import type { Trigger } from '../engine/trigger.js';
+import type { Edit, Range, Report, RuleInfo, Settings } from '../engine/types.js';
+import type { Source } from '../layout/source.js';
+import type { Spelling } from '../marks/row-reports.js';
+import type { Project } from './project.js';
+import type { PythonFile } from './syntax/file.js';
+import type { Node } from './syntax/node.js';
+
+export interface Context {
+  readonly file: PythonFile;
+  readonly project: Project;
+  readonly settings: Settings;
+  readonly source: Source;
+  /** The nodes of these kinds in the statements where the rule's trigger hit. */
+  readonly nodes: (...kinds: readonly string[]) => Node[];
+  /** For edits in another file. */
+  sourceOf(node: Node): Source;
+  /** How to write `module.member` at `place`; undefined where the module's name is taken. */
+  spell(place: Node, member: string, module?: string): Spelling | undefined;
+  isWanted(rule: string, node: Node): boolean;
+}
+
+export interface PythonRule extends RuleInfo {
+  readonly trigger: Trigger;
+  /** The replacement's name. Legacy code that stands as its fallback is a version shim, and stays. */
+  readonly modern?: RegExp;
+  check(context: Context): Report[];
+}
+
+/** A report at `place`. With `edits` it has a fix, which takes its title from the advice. */
+export function report(
+  place: Range,
+  message: string,
+  advice: string,
+  edits?: readonly Edit[],
+  extra: { readonly unsafe?: boolean; readonly since?: string; readonly note?: string | undefined } = {},
+): Report {
+  const { note, ...options } = extra;
+  const fix = edits && { title: advice.replace(/\.$/, ''), edits, ...options };
+  return { ...rangeOf(place), message, advice, fix, note };
+}

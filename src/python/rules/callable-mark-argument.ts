@@ -1,0 +1,60 @@
+import { escapeRegExp, offsetsOf } from '../../engine/text.js';
+import { matchesAt, type Scan } from '../../engine/trigger.js';
+import { markOf } from '../names/marks.js';
+import { Project } from '../project.js';
+import { fateOf } from '../rows/flow.js';
+import { callability } from '../rows/values.js';
+import { type PythonRule, report } from '../rule.js';
+import { argumentsOf, calleeOf, callOf, lastName, positionalsOf } from '../syntax/expressions.js';
+
+const ONE_NAME = String.raw`\(\s*[A-Za-z_][\w.]*\s*(?:,\s*)?\)`;
+const DIRECT = new RegExp(String.raw`\w+\.\w+${ONE_NAME}`, 'y');
+
+function find({ document, workspace, offsets }: Scan): number[] {
+  const aliases = Project.of(workspace).aliases.namesIn(document).map(escapeRegExp);
+  const aliased =
+    aliases.length > 0
+      ? offsetsOf(document.text, new RegExp(`\\b(?:${aliases.join('|')})${ONE_NAME}`, 'g'))
+      : [];
+  return [...offsets('mark').filter((offset) => matchesAt(DIRECT, document.text, offset)), ...aliased];
+}
+
+export const callableMarkArgument: PythonRule = {
+  id: 'callable-mark-argument',
+  summary: 'Use with_args to give a mark a function or class',
+  explanation: `A mark called on one function or class decorates it and returns it. Where a mark is expected (a decorator, \
+\`marks=\`, \`pytestmark\`) the argument was meant to be stored. The fix is unsafe, since the mark starts to apply.`,
+  impact: 'breaks',
+  fixes: 'unsafe',
+  since: '3.2',
+  examples: [
+    {
+      file: 'test_types.py',
+      before: `import pytest\n\npytestmark = pytest.mark.converts(float)\n`,
+      after: `import pytest\n\npytestmark = pytest.mark.converts.with_args(float)\n`,
+    },
+  ],
+  trigger: { words: ['mark'], find },
+  check: ({ project, source, nodes }) =>
+    nodes('call').flatMap((call) => {
+      const [argument] = positionalsOf(call);
+      const callee = calleeOf(call);
+      if (
+        !argument?.is('identifier', 'attribute') ||
+        argumentsOf(call).length > 1 ||
+        lastName(callee) === 'with_args'
+      )
+        return [];
+      // `mark(function)(…)` calls the decorated function, as its author meant.
+      if (callOf(call) || !markOf(project, callee) || callability(project, argument) !== 'yes') return [];
+      const isDecoratingByHand =
+        call.role === 'right' && lastName(call.parent?.child('left')) !== 'pytestmark';
+      if (isDecoratingByHand || call.parent?.is('return_statement') || !fateOf(project, call).isUsedAsMark)
+        return [];
+      const edits = [source.insert(call.child('arguments')?.start ?? callee.end, '.with_args')];
+      const message = `the mark decorates ${argument.text} and does not store it`;
+      return report(call, message, `Write ${callee.text}.with_args(${argument.text}).`, edits, {
+        unsafe: true,
+      });
+    }),
+};

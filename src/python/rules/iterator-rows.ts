@@ -1,0 +1,125 @@
+import { matchesAt, type Scan } from '../../engine/trigger.js';
+import type { Edit, Report } from '../../engine/types.js';
+import { fragment, cursorAt, Printer } from '../../layout/printer.js';
+import { calledName, originsOfName } from '../names/resolve.js';
+import { lookUp } from '../names/scopes.js';
+import { canRunAt } from '../names/timing.js';
+import { functionsCalledBy } from '../names/uses.js';
+import type { Project } from '../project.js';
+import { type Parametrization, parametrizationOf } from '../rows/parametrizations.js';
+import { parametrizeArguments } from '../rows/triggers.js';
+import { type Context, type PythonRule, report } from '../rule.js';
+import { bare, calleeOf } from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+import { decoratorsOf, ownNodes, returnedBy, statementOf } from '../syntax/statements.js';
+
+const ITERATORS =
+  /^(?:builtins\.(?:zip|map|filter|enumerate|reversed|iter)|itertools\.(?!tee$)[\w.]+|six\.moves\.(?:zip|map|filter))$/;
+const COLLECTION_CALL = /(?:list|tuple|range|sorted|set|np\.\w+)\(/y;
+const MAX_HELPER_DEPTH = 3;
+
+/** The code that a one-shot iterator runs late; undefined if `written` is not known to be one. */
+function deferredCode(project: Project, written: Node, depth = 0): Node[] | undefined {
+  const node = bare(written);
+  if (node.is('generator_expression') || ITERATORS.test(calledName(project, node) ?? '')) return [node];
+  if (depth > MAX_HELPER_DEPTH) return undefined;
+  if (node.is('identifier')) {
+    const [binding, other] = lookUp(node.text, node);
+    const value =
+      binding?.kind === 'assignment' && binding.path.length === 0 && !other ? binding.value : undefined;
+    return value && deferredCode(project, value, depth + 1);
+  }
+  const [callee, other] = (node.is('call') && functionsCalledBy(project, node)) || [];
+  if (!callee || other || decoratorsOf(callee).length > 0) return undefined;
+  if (ownNodes(callee, 'yield').length > 0) return [callee];
+  const [returned, more] = returnedBy(callee);
+  return returned && !more && deferredCode(project, returned, depth + 1) ? [callee] : undefined;
+}
+
+function check({ project, source }: Context, { call, rows }: Parametrization): Report[] {
+  const deferred = deferredCode(project, rows);
+  if (!deferred) return [];
+  const [message, advice] = ['a one-shot iterator as rows is deprecated', 'Pass a list.'];
+  const isAtImport = !call.enclosing('function_definition');
+  const isEarly =
+    isAtImport && deferred.some((code) => code.file === call.file && !canRunAt(code, statementOf(call)));
+  const isListFree = originsOfName(project, 'list', call).every(
+    (origin) => origin.kind === 'external' && origin.name === 'builtins.list',
+  );
+  if (isEarly)
+    return [
+      report(
+        rows,
+        `${message}, and this one reads names that are set further down`,
+        'Move those definitions up, then pass a list.',
+      ),
+    ];
+
+  const inner = bare(rows);
+  const wrap = (open: string, close: string): Edit[] => [
+    source.replace(
+      rows,
+      new Printer(source.style).flat([open, fragment(source, rows), close], cursorAt(source, rows.start)),
+    ),
+  ];
+  const brackets = [
+    source.replace({ start: inner.start, end: inner.start + 1 }, '['),
+    source.replace({ start: inner.end - 1, end: inner.end }, ']'),
+  ];
+  const edits = inner.is('generator_expression')
+    ? brackets
+    : isListFree
+      ? wrap('list(', ')')
+      : wrap('[*', ']');
+  // Only the first test that shares the mark got any rows; with a list they all do.
+  const isOnOneTest =
+    calleeOf(call).text.includes('metafunc') ||
+    call.parent?.parent?.child('definition')?.is('function_definition');
+  const sharing = isOnOneTest ? '' : ', and tests that share it were left without rows';
+  const tests = call.parent?.parent?.child('definition')?.text.match(/\bdef test/g)?.length;
+  const unsafe = sharing !== '' && tests !== 1;
+  return [report(rows, message + (unsafe ? sharing : ''), advice, edits, { unsafe })];
+}
+
+function find(scan: Scan): number[] {
+  const { text } = scan.document;
+  const mayBeIterator = (offset: number): boolean => {
+    const head = /(?:argvalues\s*=\s*)?(?:([\w.]+)(\(?)|(\())/y;
+    head.lastIndex = offset;
+    const [found, name = '', isCalled, isBracket] = head.exec(text) ?? [];
+    if (isBracket) return matchesAt(/[^@]{0,2000}?\sfor\s/y, text, offset);
+    if (!found || name.length === 0) return false;
+    if (isCalled) return !matchesAt(COLLECTION_CALL, text, head.lastIndex - name.length - 1);
+    return (
+      !name.includes('.') &&
+      new RegExp(
+        `\\b${name}\\s*(?::[^=\\n]+)?=\\s*(?:\\((?=[^=@]{0,2000}?\\sfor\\s)|(?!(?:list|tuple|sorted)\\()[\\w.]+\\(|\\w+\\r?\\n)`,
+      ).test(text)
+    );
+  };
+  return parametrizeArguments(scan)
+    .flatMap((starts) => starts.find((at) => text.startsWith('argvalues', at)) ?? starts[1] ?? [])
+    .filter(mayBeIterator);
+}
+
+export const iteratorRows: PythonRule = {
+  id: 'iterator-rows',
+  summary: 'Pass parametrize a list, not a one-shot iterator',
+  explanation: `pytest 9.1 deprecates generators, \`zip\`, \`map\` and \`itertools\` results as rows, since a second use \
+finds them empty. Where several tests share the mark the fix is unsafe, because tests that had no rows gain them.`,
+  impact: 'deprecated',
+  fixes: 'yes',
+  examples: [
+    {
+      file: 'test_pairs.py',
+      before: `import pytest\n\n\n@pytest.mark.parametrize("a, b", zip("xy", "xy"))\ndef test_pairs(a, b):\n    assert a == b\n`,
+      after: `import pytest\n\n\n@pytest.mark.parametrize("a, b", list(zip("xy", "xy")))\ndef test_pairs(a, b):\n    assert a == b\n`,
+    },
+  ],
+  trigger: { words: ['parametrize'], find },
+  check: (context) =>
+    context.nodes('call').flatMap((call) => {
+      const site = parametrizationOf(context.project, call);
+      return site?.names ? check(context, site) : [];
+    }),
+};

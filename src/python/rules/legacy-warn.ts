@@ -1,0 +1,57 @@
+import { cursorAt, fragment, group, Printer } from '../../layout/printer.js';
+import { looksLikeTestNode, speaksOfPytest } from '../markers/receivers.js';
+import { type PythonRule, report } from '../rule.js';
+import { argumentFor, argumentsOf, calleeOf, lastName, receiverOf } from '../syntax/expressions.js';
+import { mergedInsertions } from '../edit/imports.js';
+
+export const legacyWarn: PythonRule = {
+  id: 'legacy-warn',
+  summary: 'Replace the code-and-message forms of config.warn and node.warn',
+  explanation: `pytest 4.0 removed its own warning system in favour of Python's. The code, such as \`"C1"\`, has no \
+counterpart and is dropped. A call that also gives a location is reported.`,
+  impact: 'breaks',
+  fixes: 'yes',
+  since: '3.8',
+  examples: [
+    {
+      file: 'conftest.py',
+      before: `import pytest\n\n\ndef pytest_runtest_setup(item):\n    item.warn("C1", "slow disk")\n`,
+      after: `import pytest\n\n\ndef pytest_runtest_setup(item):\n    item.warn(pytest.PytestWarning("slow disk"))\n`,
+    },
+  ],
+  trigger: {
+    words: ['warn'],
+    find: ({ document: { text }, offsets }) =>
+      offsets('warn').filter(
+        (at) =>
+          text[at - 1] === '.' &&
+          !/(?:warnings|log\w*)\.$/i.test(text.slice(Math.max(0, at - 12), at)) &&
+          /pytest|config\.warn|request/.test(text),
+      ),
+  },
+  modern: /\bPytestWarning\b|\bwarnings\.warn\b/,
+  check: (context) =>
+    context.nodes('call').flatMap((call) => {
+      const { project, source, file } = context;
+      const [receiver, message] = [receiverOf(call), argumentFor(call, 1, 'message')];
+      if (lastName(calleeOf(call)) !== 'warn' || !message || !argumentFor(call, 0, 'code')) return [];
+      const isConfig = /^(?:pytest|early_)?config$/.test(lastName(receiver) ?? '') && speaksOfPytest(file);
+      if (!isConfig && !looksLikeTestNode(project, receiver)) return [];
+      const warn = isConfig
+        ? context.spell(call, 'warn', 'warnings')
+        : { text: calleeOf(call).text, edits: [] };
+      const warning = context.spell(call, 'PytestWarning');
+      const advice = `Call ${isConfig ? 'warnings' : 'node'}.warn(pytest.PytestWarning(message)).`;
+      const isSimple =
+        warn && warning && argumentsOf(call).length === 2 && source.commentsIn(call).length === 0;
+      const parts = [
+        warn?.text ?? '',
+        group('(', [[warning?.text ?? '', group('(', [[fragment(source, message)]], ')')]], ')'),
+      ];
+      const text = new Printer(source.style).print(parts, cursorAt(source, call.start), 0);
+      const edits = isSimple
+        ? [source.replace(call, text), ...mergedInsertions([...warn.edits, ...warning.edits])]
+        : undefined;
+      return report(call, 'warn(code, message) was removed', advice, edits);
+    }),
+};

@@ -1,0 +1,167 @@
+import { wordOffsets } from '../../engine/text.js';
+import { matchesAt, type Scan } from '../../engine/trigger.js';
+import type { Edit, Report } from '../../engine/types.js';
+import { cursorAt, fragment, group, type Part, Printer } from '../../layout/printer.js';
+import { classMember, dottedNameOf, externalBasesOf, lineageOf, nodesOf } from '../names/resolve.js';
+import { NODE_CLASSES } from '../names/well-known.js';
+import type { Project } from '../project.js';
+import { type Context, type PythonRule, report } from '../rule.js';
+import {
+  argumentsOf,
+  calleeOf,
+  hasSplat,
+  keywordOf,
+  lastName,
+  positionalsOf,
+  receiverOf,
+} from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+import { nameOf, parametersOf } from '../syntax/statements.js';
+
+/** Which of pytest's node classes these dotted names are. */
+function nodeKinds(names: readonly (string | undefined)[]): string[] {
+  return names
+    .flatMap((name) => /^_?pytest\.(?:\w+\.)?(\w+)$/.exec(name ?? '')?.[1] ?? [])
+    .filter((kind) => NODE_CLASSES.has(kind));
+}
+
+const isFileKind = (kind: string): boolean => kind === 'File' || kind === 'Module' || kind === 'Package';
+
+function classOf(project: Project, callee: Node): { kinds: string[]; constructor: Node | undefined } {
+  const definition = nodesOf(project, callee)?.find((each) => each.is('class_definition'));
+  if (!definition) return { kinds: nodeKinds([dottedNameOf(project, callee)]), constructor: undefined };
+  return {
+    kinds: nodeKinds(externalBasesOf(project, definition)),
+    constructor: classMember(lineageOf(project, definition), '__init__')[0]?.site,
+  };
+}
+
+function editsFor(
+  { source }: Context,
+  call: Node,
+  isFile: boolean,
+  constructor: Node | undefined,
+): Edit[] | undefined {
+  const list = call.child('arguments');
+  if (!list || hasSplat(argumentsOf(call)) || source.commentsIn(list).length > 0 || (isFile && constructor))
+    return undefined;
+  const names = constructor
+    ? parametersOf(constructor)
+        .slice(1)
+        .map(({ text }) => text)
+    : [isFile ? 'fspath' : 'name', 'parent'];
+  const passed = argumentsOf(call).map((argument, index) => ({
+    name: argument.child('name')?.text ?? names[index],
+    value: argument.is('keyword_argument') ? argument.child('value') : argument,
+  }));
+  const parent = passed.find(({ name }) => name === 'parent')?.value;
+  if (
+    !parent ||
+    positionalsOf(call).length > names.length ||
+    passed.some(({ name }) => name === 'config' || name === 'session')
+  )
+    return undefined;
+  const others = passed.flatMap(({ name, value }): Part[][] =>
+    value && value !== parent ? [[`${name}=`, fragment(source, value)]] : [],
+  );
+  const text = new Printer(source.style).print(
+    ['.from_parent', group('(', [[fragment(source, parent)], ...others], ')')],
+    cursorAt(source, list.start),
+    0,
+  );
+  return [source.replace(list, text)];
+}
+
+function checkCall(context: Context, call: Node): Report[] {
+  const { project } = context;
+  const isFactory = lastName(calleeOf(call)) === 'from_parent';
+  const { kinds, constructor } = classOf(project, (isFactory && receiverOf(call)) || calleeOf(call));
+  const fspath = keywordOf(call, 'fspath');
+  if (kinds.length === 0) return [];
+  if (isFactory)
+    return fspath ? [report(fspath, 'nodes no longer take fspath', 'Pass path=, as a pathlib.Path.')] : [];
+  const edits = editsFor(context, call, kinds.some(isFileKind), constructor);
+  return [
+    report(
+      call,
+      'nodes can no longer be constructed directly',
+      'Call from_parent(parent, …) with keyword arguments.',
+      edits,
+    ),
+  ];
+}
+
+function checkClass({ project }: Context, definition: Node): Report[] {
+  const kinds = nodeKinds(externalBasesOf(project, definition));
+  const isItem = (kind: string): boolean => kind === 'Item' || kind === 'Function';
+  const place = definition.child('name') ?? definition;
+  const [constructor] = classMember([definition], '__init__');
+  const [override] = ['Class', 'Function', 'Module', 'Instance'].flatMap((name) =>
+    classMember([definition], name),
+  );
+  if (kinds.some(isItem) && !kinds.every(isItem)) {
+    return [
+      report(
+        place,
+        `${nameOf(definition)} is both an item and a collector`,
+        'Split it into a collector that yields the item.',
+      ),
+    ];
+  }
+  if (kinds.some(isFileKind) && constructor && !constructor.site.child('parameters')?.text.includes('**')) {
+    return [
+      report(
+        constructor.name,
+        'this constructor refuses arguments that pytest passes',
+        'Take **kwargs, and pass them to super().__init__.',
+      ),
+    ];
+  }
+  if (kinds.length === 0 || !override) return [];
+  return [
+    report(
+      override.name,
+      'collectors no longer look up node classes on themselves',
+      'Create the nodes in pytest_pycollect_makeitem.',
+    ),
+  ];
+}
+
+/** pytest's node classes where they are called or derived from, and the classes of this file that derive from them. */
+function find({ document: { text }, offsets }: Scan): number[] {
+  const named = [...NODE_CLASSES].flatMap(offsets);
+  const importsByName = named.length > 0 && /^\s*from _?pytest[\w.]* import/m.test(text);
+  const own = named.filter(
+    (offset) => importsByName || matchesAt(/(?<=\b(?:_?pytest|py\.test)(?:\.\w{1,9})?\.)/y, text, offset),
+  );
+  const isPlugin =
+    own.length > 0 ||
+    /\bdef pytest_(?:collect_file|pycollect_make)/.test(offsets('parent').length > 0 ? text : '');
+  if (!isPlugin) return [];
+  const constructed = [...text.matchAll(/\b[A-Z]\w*(?:\.from_parent)?\(/g)].map(({ index }) => index);
+  return [...own, ...constructed, ...wordOffsets(text, 'class')];
+}
+
+export const nodeConstructor: PythonRule = {
+  id: 'node-constructor',
+  summary: 'Create nodes with from_parent',
+  explanation: `Since pytest 6.0 items and collectors are made by \`from_parent\`, with keyword arguments. Plain calls are \
+rewritten. Also reported: \`fspath=\`, a class that is both item and collector, a file collector whose constructor takes \
+no \`**kwargs\`, and node classes overridden as attributes of a collector.`,
+  impact: 'breaks',
+  fixes: 'yes',
+  since: '5.4',
+  examples: [
+    {
+      file: 'conftest.py',
+      before: `import pytest\n\n\ndef make_item(name, parent):\n    return pytest.Function(name, parent)\n`,
+      after: `import pytest\n\n\ndef make_item(name, parent):\n    return pytest.Function.from_parent(parent, name=name)\n`,
+    },
+  ],
+  trigger: { words: [...NODE_CLASSES, 'parent'], find },
+  modern: /\bfrom_parent\b/,
+  check: (context) => [
+    ...context.nodes('call').flatMap((call) => checkCall(context, call)),
+    ...context.nodes('class_definition').flatMap((definition) => checkClass(context, definition)),
+  ],
+};

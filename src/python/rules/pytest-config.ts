@@ -1,0 +1,33 @@
+import { projectMatches } from '../markers/lookups.js';
+import { mentionsAmong } from '../names/references.js';
+import { type PythonRule, report } from '../rule.js';
+
+export const pytestConfig: PythonRule = {
+  id: 'pytest-config',
+  summary: 'Report the pytest.config global',
+  explanation: `\`pytest.config\` was removed in pytest 5.0. The configuration now reaches code through fixtures and hooks, \
+which means moving the code. A project that sets \`pytest.config\` itself is left alone.`,
+  impact: 'breaks',
+  fixes: 'no',
+  examples: [
+    {
+      file: 'test_example.py',
+      before: `import pytest\n\n\ndef test_level():\n    assert pytest.config.getoption("verbose") >= 0\n`,
+      after: `def test_level(pytestconfig):\n    assert pytestconfig.getoption("verbose") >= 0\n`,
+    },
+  ],
+  trigger: { words: ['config'], at: /(?<=\b(?:pytest|py\.test|pt)\.|\bfrom pytest import [\w, (]{0,200})/y },
+  check: ({ project, nodes }) =>
+    mentionsAmong(project, nodes('identifier', 'attribute'))
+      .filter(
+        ({ node, dotted }) =>
+          dotted === 'pytest.config' &&
+          !projectMatches(project, node, 'pytest.config', /\bpytest\.config = /),
+      )
+      .map(({ node }) => {
+        const advice = node.enclosing('function_definition')
+          ? 'Use the pytestconfig fixture or request.config; in a hook, its config or item.config.'
+          : 'Read the option in a fixture, or add the skip mark in pytest_collection_modifyitems(config, items).';
+        return report(node, 'pytest.config was removed', advice);
+      }),
+};

@@ -1,0 +1,105 @@
+import type { Edit } from '../../engine/types.js';
+import { quoted } from '../../layout/style.js';
+import { blockLines } from '../edit/statements.js';
+import { bindingOf } from '../names/bindings.js';
+import { calledName } from '../names/resolve.js';
+import { readersOf } from '../names/scopes.js';
+import { type Context, type PythonRule, report } from '../rule.js';
+import {
+  accessOn,
+  argumentFor,
+  argumentsOf,
+  bare,
+  consumerOf,
+  isTested,
+  lastName,
+  passingOf,
+} from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+import { innermostWith } from '../syntax/with.js';
+
+/** The recorder becomes a plain list, which has no `list` attribute and another `pop`. */
+function recorderEdits({ source }: Context, target: Node | undefined): Edit[] | undefined {
+  const binding = target?.is('identifier') ? bindingOf(target) : undefined;
+  if (!binding) return target ? undefined : [];
+  const edits: Edit[] = [];
+  for (const reader of readersOf(binding)) {
+    const access = accessOn(reader);
+    const isPassedOn =
+      passingOf(reader) &&
+      !/^(?:len|list|any|all|iter|str|repr|format|enumerate|sorted)$/.test(consumerOf(reader) ?? '');
+    // The recorder had `__len__`, so its truth is a list's.
+    if (access && lastName(access) === 'list')
+      edits.push(source.replace({ start: reader.end, end: access.end }, ''));
+    else if ((access && lastName(access) !== 'clear') || (isPassedOn && !isTested(reader))) return undefined;
+  }
+  return edits;
+}
+
+function editsFor(context: Context, call: Node): Edit[] | undefined {
+  const { source } = context;
+  const use = innermostWith(call);
+  const first = use?.body.children[0];
+  const [record, filter] = ['catch_warnings', 'simplefilter'].map((name) =>
+    context.spell(call, name, 'warnings'),
+  );
+  const recorder = recorderEdits(context, use?.target);
+  if (
+    !first ||
+    !record ||
+    !filter ||
+    !recorder ||
+    argumentsOf(call).length > 1 ||
+    !source.startsLine(first.start)
+  )
+    return undefined;
+  const always = `${source.indentAt(first.start)}${filter.text}(${quoted('always', source.style.quote)})\n`;
+  const insertion = source.insert(blockLines(source, use.body).start, always);
+  return [
+    source.replace(call, `${record.text}(record=True)`),
+    insertion,
+    ...recorder,
+    ...record.edits,
+    ...filter.edits,
+  ];
+}
+
+export const warnsNone: PythonRule = {
+  id: 'warns-none',
+  summary: 'Replace pytest.warns(None) with warnings.catch_warnings',
+  explanation: `\`pytest.warns(None)\` recorded every warning and asserted nothing; pytest 8.0 refuses it. The replacement \
+records in the same way. A recorder whose \`pop\` is used, or that is passed on, is reported.`,
+  impact: 'breaks',
+  fixes: 'yes',
+  examples: [
+    {
+      file: 'test_example.py',
+      before: `import pytest\n\nwith pytest.warns(None) as caught:\n    run()\n`,
+      after: `import warnings\n\nimport pytest\n\nwith warnings.catch_warnings(record=True) as caught:\n    warnings.simplefilter("always")\n    run()\n`,
+    },
+  ],
+  trigger: {
+    words: ['warns'],
+    at: /\w+\s*\(\s*(?:(?:expected_warning\s*=\s*)?None\b|[^,\n]{1,200}\belse\s+None\b)/y,
+  },
+  modern: /\bcatch_warnings\b|\bnullcontext\b/,
+  check: (context) =>
+    context.nodes('call').flatMap((call) => {
+      const expected = bare(argumentFor(call, 0, 'expected_warning') ?? call);
+      const branches = expected.is('conditional_expression')
+        ? [expected.children[0], expected.children[2]]
+        : [expected];
+      if (
+        !branches.some((branch) => branch?.is('none')) ||
+        calledName(context.project, call) !== 'pytest.warns'
+      )
+        return [];
+      const advice = 'Use warnings.catch_warnings(record=True) with simplefilter("always").';
+      return report(
+        call,
+        'pytest.warns(None) was removed',
+        advice,
+        expected.is('none') ? editsFor(context, call) : undefined,
+      );
+    }),
+};

@@ -1,0 +1,171 @@
+import { reachable, unique } from '../../engine/collections.js';
+import type { AppliedMark } from '../../marks/stacking.js';
+import type { Binding } from '../names/bindings.js';
+import { isParam, markOfCall, markOfMeaning, type MarkValue } from '../names/marks.js';
+import { elementsOf, type Meaning, meaningsOf, originsOf, originsOfBinding } from '../names/resolve.js';
+import { finalBindings, readersOf } from '../names/scopes.js';
+import { functionsCalledBy } from '../names/uses.js';
+import { perProject, type Project } from '../project.js';
+import { parametrizationOf } from '../rows/parametrizations.js';
+import {
+  accessOn,
+  argumentsOf,
+  bare,
+  callOf,
+  keywordOf,
+  lastName,
+  passingOf,
+  positionalsOf,
+  stringOf,
+} from '../syntax/expressions.js';
+import type { PythonFile } from '../syntax/file.js';
+import type { Node } from '../syntax/node.js';
+import { decoratorsOf, decoratorValue, ownNodes, returnedBy } from '../syntax/statements.js';
+
+export interface PlacedMark extends AppliedMark {
+  /** Where the mark is applied. */
+  readonly place: Node;
+  /** The function, class or module that carries it; undefined for a row. */
+  readonly owner: Node | undefined;
+  /** The call that made it, if one did. */
+  readonly call: Node | undefined;
+}
+
+function placed({ name, args }: MarkValue, place: Node, owner: Node | undefined, call?: Node): PlacedMark[] {
+  if (name === undefined) return [];
+  const keywords = args.filter((argument) => argument.is('keyword_argument'));
+  const has = (kind: string): boolean => args.some((argument) => argument.is(kind));
+  const pairs = keywords.map(
+    (keyword) => [keyword.child('name')?.text ?? '', keyword.child('value')?.text ?? ''] as const,
+  );
+  const argCount = has('list_splat')
+    ? undefined
+    : args.filter((argument) => !argument.is('keyword_argument', 'dictionary_splat')).length;
+  return [
+    { name, argCount, kwargs: has('dictionary_splat') ? undefined : new Map(pairs), place, owner, call },
+  ];
+}
+
+/** The marks of an expression that is one mark or a list of them. */
+function marksIn(project: Project, place: Node, owner: Node | undefined): PlacedMark[] {
+  const direct = meaningsOf(project, place);
+  const isOne = direct.some((meaning) => markOfMeaning(project, meaning));
+  return (isOne ? direct : elementsOf(project, place))
+    .flatMap((meaning) => {
+      const mark = markOfMeaning(project, meaning);
+      return mark ? placed(mark, place, owner, meaning.kind === 'node' ? meaning.node : undefined) : [];
+    })
+    .slice(0, isOne ? 1 : undefined);
+}
+
+/** What `+=`, `append`, `insert` and `extend` add to a named list. */
+function additionsTo(binding: Binding): Node[] {
+  return readersOf(binding).flatMap((reader) => {
+    if (reader.parent?.is('augmented_assignment'))
+      return reader.role === 'left' ? reader.parent.children.slice(-1) : [];
+    const call = /^(?:append|insert|extend)$/.test(lastName(accessOn(reader)) ?? '')
+      ? callOf(accessOn(reader))
+      : undefined;
+    return call ? argumentsOf(call).slice(-1) : [];
+  });
+}
+
+function pytestmarkValues(project: Project, scope: Node): Node[] {
+  return finalBindings(scope, 'pytestmark')
+    .flatMap((binding) => originsOfBinding(project, binding))
+    .flatMap((origin) =>
+      origin.kind === 'binding' ? [origin.binding.value ?? [], additionsTo(origin.binding)].flat() : [],
+    );
+}
+
+/** The marks that a function, class or module carries itself, closest first. */
+export const marksOf = perProject((project, owner: Node): readonly PlacedMark[] => {
+  const assigned = owner.is('function_definition') ? [] : pytestmarkValues(project, owner);
+  const decorators = decoratorsOf(owner).map(decoratorValue).reverse();
+  return [...assigned, ...decorators].flatMap((place) => marksIn(project, place, owner));
+}, []);
+
+function marksOfRow(project: Project, row: Meaning): PlacedMark[] {
+  if (row.kind !== 'node' || !row.node.is('call')) return [];
+  if (isParam(project, row.node)) {
+    const marks = keywordOf(row.node, 'marks')?.child('value');
+    return marks ? marksIn(project, marks, undefined) : [];
+  }
+  const [mark, value] = [markOfCall(project, row.node), positionalsOf(row.node).at(-1)];
+  if (!mark || !value) return [];
+  const inner = meaningsOf(project, value)
+    .slice(0, 1)
+    .flatMap((each) => marksOfRow(project, each));
+  return [
+    ...placed({ ...mark, args: mark.args.filter((each) => each !== value) }, row.node, undefined),
+    ...inner,
+  ];
+}
+
+/** The marks of each row of a parametrization; rows that have none count as one. */
+export function rowMarksOf(project: Project, call: Node | undefined): PlacedMark[][] | undefined {
+  const site = call && parametrizationOf(project, call);
+  const rows = site && rowsReaching(project, site.rows).map((row) => marksOfRow(project, row));
+  const marked = rows?.filter((marks) => marks.length > 0) ?? [];
+  if (!rows || marked.length === 0) return undefined;
+  return marked.length < rows.length ? [[], ...marked] : marked;
+}
+
+/** What is appended to a named list, or yielded or returned by a function. */
+function laterSourcesOf(project: Project, rows: Node): { lists: Node[]; items: Node[] } {
+  const node = bare(rows);
+  const functions = node.is('call') ? (functionsCalledBy(project, node) ?? []) : [];
+  const parts = node.is('binary_operator')
+    ? node.children
+    : node.is('call') && functions.length === 0
+      ? argumentsOf(node)
+      : [];
+  const bindings = originsOf(project, node).flatMap((origin) =>
+    origin.kind === 'binding' ? origin.binding : [],
+  );
+  const additions = bindings.flatMap(additionsTo);
+  const yielded = functions.flatMap((each) => ownNodes(each, 'yield')).flatMap((each) => each.children);
+  const isItem = (added: Node): boolean =>
+    /^(?:append|insert)$/.test(lastName(passingOf(added)?.call.child('function')) ?? '');
+  return {
+    lists: [
+      ...parts,
+      ...bindings.flatMap(({ value }) => value ?? []),
+      ...functions.flatMap(returnedBy),
+      ...additions.filter((each) => !isItem(each)),
+    ],
+    items: [...additions.filter(isItem), ...yielded],
+  };
+}
+
+function rowsReaching(project: Project, rows: Node): Meaning[] {
+  const lists = reachable([rows], (list) => laterSourcesOf(project, list).lists);
+  const later = lists.flatMap((list) => [
+    ...(list === rows ? [] : elementsOf(project, list).filter((element) => element.kind === 'node')),
+    ...laterSourcesOf(project, list).items.flatMap((item) => meaningsOf(project, item)),
+  ]);
+  return unique([...elementsOf(project, rows), ...later]);
+}
+
+export interface RunTimeMark {
+  readonly call: Node;
+  /** Undefined where only a run could tell. */
+  readonly mark: PlacedMark | undefined;
+}
+
+/** The calls of `applymarker` and `add_marker` in a file. */
+export function runTimeMarksIn(project: Project, file: PythonFile): RunTimeMark[] {
+  return ['applymarker', 'add_marker']
+    .flatMap((method) => file.identifiers(method))
+    .flatMap((name) => (name.role === 'attribute' ? (callOf(name.parent) ?? []) : []))
+    .sort((a, b) => a.start - b.start)
+    .map((call) => {
+      const [argument = call] = argumentsOf(call);
+      const name = stringOf(argument);
+      const [mark] =
+        name === undefined
+          ? marksIn(project, argument, undefined)
+          : placed({ name, args: [], isUnclear: false }, argument, undefined);
+      return { call, mark };
+    });
+}

@@ -1,0 +1,60 @@
+import { overlapping } from '../../engine/text.js';
+import type { Range } from '../../engine/types.js';
+import type { PythonFile } from './file.js';
+
+/** A named node of tree-sitter-python's grammar, copied out of wasm memory. Comments are not nodes. */
+export class Node implements Range {
+  protected readonly parsedChildren: Node[] = [];
+
+  constructor(
+    readonly file: PythonFile,
+    readonly kind: string,
+    /** The grammar's field name for this node within its parent. */
+    readonly role: string | undefined,
+    readonly parent: Node | undefined,
+    readonly start: number,
+    public end: number,
+  ) {}
+
+  get children(): readonly Node[] {
+    return this.parsedChildren;
+  }
+
+  get text(): string {
+    return this.file.text.slice(this.start, this.end);
+  }
+
+  adopt(child: Node): void {
+    this.parsedChildren.push(child);
+  }
+
+  is(...kinds: readonly string[]): boolean {
+    return kinds.includes(this.kind);
+  }
+
+  child(role: string): Node | undefined {
+    return this.children.find((child) => child.role === role);
+  }
+
+  childAt(offset: number): Node | undefined {
+    return overlapping(this.children, { start: offset, end: offset + 1 })[0];
+  }
+
+  /** The nearest proper ancestor of one of these kinds. */
+  enclosing(...kinds: readonly string[]): Node | undefined {
+    let ancestor = this.parent;
+    while (ancestor && !kinds.includes(ancestor.kind)) ancestor = ancestor.parent;
+    return ancestor;
+  }
+}
+
+/** `root` and all below it, in source order. The children of a node that fails `enters` are left out. */
+export function descendantsOf(root: Node, enters: (node: Node) => boolean = () => true): Node[] {
+  const found: Node[] = [];
+  const pending = [root];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    found.push(node);
+    if (enters(node)) for (const child of node.children.toReversed()) pending.push(child);
+  }
+  return found;
+}
