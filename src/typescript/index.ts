@@ -1,0 +1,46 @@
+import type { Language } from '../engine/language.js';
+import { matchesAt, type Scan, type Trigger } from '../engine/trigger.js';
+import { GET_MARKER, MARKED_VALUE, SEPARATE_IDS } from '../marks/rule-info.js';
+import { indexOf, SCRIPT_IMPORTS } from './text-index.js';
+
+// The triggers stand apart from their rules, which cannot be loaded without the compiler.
+
+const parametrizations = ({ offsets }: Scan): readonly number[] =>
+  offsets('fixture').length > 0 && offsets('params').length > 0
+    ? [...offsets('parametrize'), ...offsets('fixture')]
+    : offsets('parametrize');
+
+function markCalls(scan: Scan): number[] {
+  const { document, workspace } = scan;
+  const { graph, aliases } = indexOf(workspace);
+  const own = parametrizations(scan);
+  const calls = aliases
+    .usesIn(document)
+    .filter((offset) => matchesAt(/[\w$]+(?:\s*\??\.\s*[\w$]+)*[\s)!]*[(<[]/y, document.text, offset));
+  // Editors and parsers have a `mark` too; only a project that parametrizes has rows.
+  const hasRows =
+    own.length > 0 || (calls.length > 0 && indexOf(workspace).parametrizes(graph.documents(document.path)));
+  return hasRows ? [...own, ...calls] : [];
+}
+
+const WORDS = ['parametrize', 'fixture', 'params', 'ids'];
+
+export const typescript: Language = {
+  owns: (path) => SCRIPT_IMPORTS.owns(path),
+  commentPrefix: '//',
+  triggers: new Map<string, Trigger>([
+    [GET_MARKER.id, { words: ['getMarker'], at: /getMarker(?!\(\))/y }],
+    [MARKED_VALUE.id, { words: WORDS, find: markCalls }],
+    [
+      SEPARATE_IDS.id,
+      {
+        words: WORDS,
+        find: (scan) =>
+          scan.offsets('ids').length > 0 && (parametrizations(scan).length > 0 || markCalls(scan).length > 0)
+            ? scan.offsets('ids')
+            : [],
+      },
+    ],
+  ]),
+  load: async () => (await import('./front-end.js')).frontEnd,
+};

@@ -1,0 +1,66 @@
+import { ts } from 'ts-morph';
+import { isDefined, theOnly } from '../../engine/collections.js';
+import { perProject, type Project } from '../project.js';
+import { bare, isNullish, returnedBy } from '../syntax/expressions.js';
+import { apiNameOf, type Meaning, meaningsOf } from './resolve.js';
+import { functionsCalledBy } from './uses.js';
+
+export interface MarkValue {
+  /** Undefined where it is computed, or differs by path. */
+  readonly name: string | undefined;
+  /** The calls that gave it its arguments. */
+  readonly calls: readonly ts.CallExpression[];
+  /** On some path the expression is no mark. */
+  readonly isUnclear: boolean;
+  /** Where `mark` was imported from. */
+  readonly specifier: ts.StringLiteralLike | undefined;
+}
+
+/** A trailing object literal stands for keyword arguments. */
+export function optionsOf(call: ts.CallExpression): ts.ObjectLiteralExpression | undefined {
+  const last = call.arguments.at(-1);
+  const inner = last && bare(last);
+  return inner && ts.isObjectLiteralExpression(inner) ? inner : undefined;
+}
+
+export function positionalsOf(call: ts.CallExpression): readonly ts.Expression[] {
+  return optionsOf(call) ? call.arguments.slice(0, -1) : call.arguments;
+}
+
+const markOfCall = perProject((project, call: ts.CallExpression): MarkValue | undefined => {
+  const base = markOf(project, call.expression);
+  if (base) return { ...base, calls: [...base.calls, call] };
+  const returned = functionsCalledBy(project, call)?.flatMap(returnedBy) ?? [];
+  return markAmong(
+    project,
+    returned.flatMap((each) => meaningsOf(project, each)),
+  );
+}, undefined);
+
+export function markOfMeaning(project: Project, meaning: Meaning): MarkValue | undefined {
+  if (meaning.kind === 'node')
+    return ts.isCallExpression(meaning.node) ? markOfCall(project, meaning.node) : undefined;
+  const name = meaning.kind === 'api' ? /^mark\.([^.]+)$/.exec(meaning.name)?.[1] : undefined;
+  if (name === undefined || meaning.kind !== 'api') return undefined;
+  return { name: name === '?' ? undefined : name, calls: [], isUnclear: false, specifier: meaning.specifier };
+}
+
+function markAmong(project: Project, meanings: readonly Meaning[]): MarkValue | undefined {
+  const marks = meanings.map((meaning) => markOfMeaning(project, meaning));
+  const found = marks.filter(isDefined);
+  const isUnclear = meanings.some(
+    (meaning, index) => marks[index]?.isUnclear ?? !(meaning.kind === 'node' && isNullish(meaning.node)),
+  );
+  return found[0] && { ...found[0], name: theOnly(found.map(({ name }) => name)), isUnclear };
+}
+
+export function markOf(project: Project, node: ts.Node): MarkValue | undefined {
+  return markAmong(project, meaningsOf(project, node));
+}
+
+export function isParam(
+  project: Project,
+  node: ts.Node,
+): node is ts.CallExpression & { readonly isParam: true } {
+  return ts.isCallExpression(node) && apiNameOf(project, node.expression) === 'param';
+}

@@ -1,0 +1,232 @@
+import { ts } from 'ts-morph';
+import { theOnly } from '../../engine/collections.js';
+import type { Edit, Report } from '../../engine/types.js';
+import { insertItem, removeItem } from '../../layout/listing.js';
+import { fragment, type Part } from '../../layout/printer.js';
+import { argumentRemoval, type Removal } from '../../layout/rows.js';
+import { quoted } from '../../layout/style.js';
+import type { Width } from '../../marks/row-flow.js';
+import { type RowPlan, separateIdsReports } from '../../marks/row-reports.js';
+import { MARKED_VALUE, SEPARATE_IDS } from '../../marks/rule-info.js';
+import type { Context } from '../context.js';
+import { spellParam } from '../edit/imports.js';
+import { isParam, optionsOf } from '../names/marks.js';
+import { exportsOf } from '../names/modules.js';
+import { assignedValues, nodesOf } from '../names/resolve.js';
+import { lookUp, referencesTo } from '../names/scopes.js';
+import { fateOf } from '../rows/flow.js';
+import {
+  argumentOf,
+  type Parametrization,
+  parametrizationAround,
+  parametrizationOf,
+  rowListOf,
+  specifierOf,
+  widthOf,
+} from '../rows/parametrizations.js';
+import { mayBeRow, optionsPart, valuesFor } from '../rows/values.js';
+import { wrappedRowAt } from '../rows/wrapped.js';
+import {
+  bare,
+  isNullish,
+  isPlainArray,
+  keyOf,
+  listingOf,
+  propertyOf,
+  valueOf,
+} from '../syntax/expressions.js';
+import { rangeOf } from '../syntax/file.js';
+import { keepsTypeChecking } from '../types.js';
+
+/** A literal array, written in the call or held by a constant that the file keeps to itself. */
+interface Literal {
+  readonly node: ts.ArrayLiteralExpression;
+  readonly name?: ts.Identifier | undefined;
+}
+
+const idsOf = ({ options }: Parametrization): ts.ObjectLiteralElementLike | undefined =>
+  propertyOf(options, 'ids');
+
+function literalOf({ file }: Context, expression: ts.Node | undefined): Literal | undefined {
+  const inner = expression && bare(expression);
+  const name = inner && ts.isIdentifier(inner) ? lookUp(inner.text, inner) : undefined;
+  const isPrivate =
+    name && ts.isVariableDeclaration(name.parent) && ![...exportsOf(file).named.values()].includes(name);
+  const value = isPrivate ? theOnly(assignedValues(name)) : inner;
+  const node = value && bare(value);
+  return node && isPlainArray(node) ? { node, name } : undefined;
+}
+
+/** Every parametrization that shares these arrays; undefined if anything else uses one of them. */
+function sitesSharing(
+  context: Context,
+  site: Parametrization,
+  rows: Literal,
+  ids: Literal,
+): Parametrization[] | undefined {
+  const uses = [rows.name, ids.name].flatMap((name) => (name ? referencesTo(name) : []));
+  const sites = [site, ...uses.map((use) => parametrizationAround(context.project, use))];
+  const sharesBoth = (other: Parametrization | undefined): other is Parametrization => {
+    const otherIds = other && literalOf(context, valueOf(idsOf(other)));
+    const hasSameIds = ids.name
+      ? otherIds?.node === ids.node
+      : !otherIds?.name && otherIds?.node.getText() === ids.node.getText();
+    return other !== undefined && hasSameIds && literalOf(context, other.rows)?.node === rows.node;
+  };
+  return sites.every(sharesBoth) ? [...new Set(sites)].sort((a, b) => a.call.pos - b.call.pos) : undefined;
+}
+
+function idOf({ project, source }: Context, written: ts.Node, isMovedFar: boolean): Part | null | undefined {
+  const id = bare(written);
+  const text = id.getText();
+  if (isNullish(id)) return null;
+  if (text === 'true' || text === 'false' || String(Number(text)) === text)
+    return quoted(text, source.style.quote);
+  const isText = nodesOf(project, id)?.every(
+    (node) => ts.isStringLiteralLike(node) || ts.isTemplateExpression(node),
+  );
+  return isText && (ts.isStringLiteralLike(id) || !isMovedFar)
+    ? fragment(source, rangeOf(written))
+    : undefined;
+}
+
+function planParam(
+  { source }: Context,
+  row: ts.Node,
+  call: ts.CallExpression,
+  id: Part,
+  width: Width,
+): RowPlan | 'keep' | undefined {
+  const count = width === 'whole' ? 1 : width;
+  const options = call.arguments.length === count ? undefined : optionsOf(call);
+  const base = { range: rangeOf(row), callee: call.expression.getText(), values: listingOf(call) };
+  if (call.typeArguments ?? call.arguments.some(ts.isSpreadElement)) return undefined;
+  if (!options)
+    return call.arguments.length === count
+      ? { row: { ...base, extras: [optionsPart(source, [['id: ', id]])] }, imports: [] }
+      : undefined;
+  const own = valueOf(propertyOf(options, 'id'));
+  if (own) return ts.isStringLiteralLike(own) ? 'keep' : undefined;
+  const text = typeof id === 'string' ? id : 'text' in id ? id.text : '';
+  if (options.properties.some((each) => keyOf(each) === undefined)) return undefined;
+  return {
+    row: { ...base, extras: [], valueEdits: insertItem(source, listingOf(options), 0, `id: ${text}`) },
+    imports: [],
+  };
+}
+
+function planRow(
+  context: Context,
+  site: Parametrization,
+  row: ts.Node,
+  id: Part,
+  width: Width,
+): RowPlan | 'keep' | undefined {
+  const { project, source } = context;
+  const inner = bare(row);
+  if (isParam(project, inner)) return planParam(context, row, inner, id, width);
+  const wrapped = ts.isCallExpression(inner) ? wrappedRowAt(context, inner) : undefined;
+  if (wrapped) {
+    const { verdict, list } = wrapped;
+    const isSafe =
+      verdict.kind === 'rewrite' && !verdict.unsafeBecause && list && context.isWanted(MARKED_VALUE.id, row);
+    return isSafe ? wrapped.plan(verdict.shape, id) : undefined;
+  }
+  const isOneRow =
+    width === 'whole' ||
+    (isPlainArray(inner)
+      ? inner.elements.length === width
+      : !ts.isLiteralExpression(inner) && !ts.isObjectLiteralExpression(inner));
+  const param =
+    isOneRow && !mayBeRow(project, row)
+      ? spellParam(project, source, row, specifierOf(project, site))
+      : undefined;
+  const values = valuesFor(source, row, width === 'whole' ? 'whole' : 'spread');
+  return (
+    param && {
+      row: { range: rangeOf(row), callee: param.text, values, extras: [optionsPart(source, [['id: ', id]])] },
+      imports: param.edits,
+    }
+  );
+}
+
+function removeOption({ source }: Context, property: ts.ObjectLiteralElementLike): Removal {
+  const options = property.parent as ts.ObjectLiteralExpression;
+  const argument = argumentOf(options);
+  const hasOwnComments =
+    source.commentsIn(rangeOf(options)).length > source.commentsIn(rangeOf(property)).length;
+  const isEmptied =
+    argument &&
+    options.properties.length === 1 &&
+    argument.index === argument.call.items.length - 1 &&
+    !hasOwnComments;
+  return isEmptied
+    ? argumentRemoval(source, argument)
+    : { edits: removeItem(source, listingOf(options), options.properties.indexOf(property)) };
+}
+
+function removeConstant({ source }: Context, name: ts.Identifier): Edit[] {
+  const list = name.parent.parent as ts.VariableDeclarationList;
+  const statement = rangeOf(list.parent);
+  if (list.declarations.length > 1) {
+    const listing = {
+      start: list.declarations.pos,
+      end: list.end + 1,
+      items: list.declarations.map(rangeOf),
+    };
+    return removeItem(
+      source,
+      listing,
+      list.declarations.findIndex((each) => each.name === name),
+    );
+  }
+  const lines = source.wholeLines(statement);
+  if (source.slice(lines).trim() !== source.slice(statement)) return [source.replace(statement, '')];
+  const isBetweenBlanks = /(?:^|\n\r?\n)$/.test(source.text.slice(Math.max(0, lines.start - 3), lines.start));
+  const blank = isBetweenBlanks
+    ? (/^\r?\n/.exec(source.text.slice(lines.end, lines.end + 2))?.[0] ?? '')
+    : '';
+  return [source.replace({ start: lines.start, end: lines.end + blank.length }, '')];
+}
+
+function checkSite(context: Context, site: Parametrization): Report[] {
+  const { project } = context;
+  const [rows, ids] = [literalOf(context, site.rows), literalOf(context, valueOf(idsOf(site)))];
+  const sites = rows && ids && sitesSharing(context, site, rows, ids);
+  const list = rows && rowListOf(project, rows.node);
+  const uses = sites?.flatMap((each) => idsOf(each) ?? []) ?? [];
+  if (!ids || !list || sites?.[0] !== site || !uses.every((use) => context.isWanted(SEPARATE_IDS.id, use)))
+    return [];
+  const width = theOnly(sites.map((each) => widthOf(project, each))) ?? 'unknown';
+  const reports = separateIdsReports(context.source, {
+    uses: uses.map(rangeOf),
+    width,
+    rows: list,
+    ids: listingOf(ids.node),
+    idAt: (index) => idOf(context, ids.node.elements[index] ?? ids.node, Boolean(rows.name ?? ids.name)),
+    planAt: (index, id) => planRow(context, site, rows.node.elements[index] ?? rows.node, id, width),
+    removal() {
+      const removals = uses.map((use) => removeOption(context, use));
+      return {
+        edits: [
+          ...removals.flatMap(({ edits }) => edits),
+          ...(ids.name ? removeConstant(context, ids.name) : []),
+        ],
+        argument: removals[0]?.argument,
+      };
+    },
+  });
+  const [row] = rows.node.elements;
+  const isTyped =
+    Boolean(site.call.typeArguments) || (row !== undefined && fateOf(project, row).meetsAnnotation);
+  return !isTyped || keepsTypeChecking(project, reports[0]?.fix?.edits ?? []) ? reports : [];
+}
+
+export function checkSeparateIds(context: Context): Report[] {
+  return context.nodes.filter(ts.isCallExpression).flatMap((call) => {
+    const site = call.arguments.some((argument) => propertyOf(argument, 'ids'))
+      ? parametrizationOf(context.project, call)
+      : undefined;
+    return site ? checkSite(context, site) : [];
+  });
+}

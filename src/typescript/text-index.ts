@@ -1,0 +1,42 @@
+import { basename, dirname, resolve } from 'node:path';
+import { memoized } from '../engine/collections.js';
+import type { Document } from '../engine/types.js';
+import type { Workspace } from '../engine/workspace.js';
+import { AliasNames } from '../project/alias-names.js';
+import {
+  ImportGraph,
+  type Imports,
+  type ImportSyntax,
+  isPackageIndex,
+  stemOf,
+} from '../project/import-graph.js';
+
+const SPECIFIER = /\b(?:from|import|require)\s{0,9}\(?\s{0,9}['"]([^'"\n]{1,300})['"]/g;
+
+const importsOf = memoized(({ path, text }: Document): Imports => {
+  const specifiers = Array.from(text.matchAll(SPECIFIER), ([, specifier = '']) => specifier).filter(
+    (each) => !each.startsWith('node:'),
+  );
+  const stems = specifiers.flatMap((specifier) => {
+    const target = resolve(dirname(path), specifier);
+    return [stemOf(target), basename(target)];
+  });
+  return {
+    stems: new Set(stems),
+    isOpen: isPackageIndex(path) || /\bexport \*|\.\.\.require\(|exports = require\(/.test(text),
+  };
+});
+
+export const SCRIPT_IMPORTS: ImportSyntax = {
+  owns: (path) => /\.(?:[cm]?[jt]s|[jt]sx)$/.test(path) && !/\.d\.(?:\w+\.)?[cm]?ts$/.test(path),
+  importsOf,
+};
+
+/** What can be known about a workspace's scripts without loading the compiler. */
+export const indexOf = memoized((workspace: Workspace) => {
+  const graph = new ImportGraph(workspace, SCRIPT_IMPORTS);
+  const parametrizes = memoized((documents: readonly Document[]) =>
+    documents.some(({ text }) => /\bparametrize\b|\bfixture\(\s*\{/.test(text)),
+  );
+  return { graph, aliases: new AliasNames(graph), parametrizes };
+});
