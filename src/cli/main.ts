@@ -1,0 +1,19 @@
+import { setFlagsFromString } from 'node:v8';
+import { CommanderError } from 'commander';
+import { causeOf, InputError } from '../engine/errors.js';
+import { inertLine } from '../report/terminal.js';
+import { EXIT, watchStreams } from './io.js';
+import { createProgram } from './program.js';
+
+// V8 would optimise the parsers' wasm in the background and make the exit wait for it. A short run never gains from that.
+setFlagsFromString('--wasm-tiering-budget=200000000');
+
+watchStreams();
+try {
+  await createProgram((code) => (process.exitCode = code)).parseAsync();
+} catch (error) {
+  const isHelpOrVersion = error instanceof CommanderError && error.exitCode === 0;
+  process.exitCode = isHelpOrVersion ? EXIT.done : EXIT.error;
+  const kind = error instanceof InputError ? 'error' : 'internal error';
+  if (!(error instanceof CommanderError)) process.stderr.write(`${kind}: ${inertLine(causeOf(error))}\n`);
+}

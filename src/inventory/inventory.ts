@@ -1,0 +1,169 @@
+import { basename, dirname, relative, sep } from 'node:path';
+import { globMatcher } from '../config/glob.js';
+import type { Options } from '../config/options.js';
+import { listOption, pytestConfigOf, registeredMarks } from '../config/pytest-config.js';
+import { compareText, groupBy, unique } from '../engine/collections.js';
+import { causeOf, type FileError } from '../engine/errors.js';
+import { lineAt } from '../engine/text.js';
+import { Workspace } from '../engine/workspace.js';
+import { isInside } from '../files/walk.js';
+import { BUILT_IN_MARKS, PLUGIN_MARKS } from '../marks/known-marks.js';
+import { stacksOf } from '../marks/stacking.js';
+import { Project } from '../python/project.js';
+import { type RunTimeMark, runTimeMarksIn } from '../python/suite/applied.js';
+import { type Test, testsOf } from '../python/suite/collect.js';
+import { namingOf } from '../python/suite/naming.js';
+import { marksRegisteredInCode } from '../python/suite/registered.js';
+import { PythonFile, UNREADABLE } from '../python/syntax/file.js';
+import { loadParser } from '../python/syntax/parser.js';
+import { type Discovery, discover, realPath } from '../run/discover.js';
+import { type Leak, leaksAmong } from './leaks.js';
+
+const DEFAULT_NORECURSEDIRS = ['*.egg', '.*', '_darcs', 'build', 'CVS', 'dist', 'node_modules', 'venv'];
+
+export interface InventoryTest extends Test {
+  /** The names that each of its cases carries, without repeats. */
+  readonly markSets: readonly ReadonlySet<string>[];
+}
+
+export interface MarkSummary {
+  readonly name: string;
+  readonly tests: number;
+  /** `built-in`, `configuration`, `addinivalue_line`, or a plugin's name. */
+  readonly registeredBy: string | undefined;
+  readonly isStacked: boolean;
+  /** The files that use it where it is not registered. */
+  readonly unregisteredIn: readonly string[];
+}
+
+export interface Inventory {
+  readonly cwd: string;
+  readonly workspace: Workspace;
+  readonly tests: readonly InventoryTest[];
+  readonly marks: readonly MarkSummary[];
+  readonly leaks: readonly Leak[];
+  readonly addedAtRunTime: readonly RunTimeMark[];
+  readonly errors: readonly FileError[];
+}
+
+function markSetsOf({ own, inherited, rows }: Test): Set<string>[] {
+  let cases = [[...own, ...inherited].map(({ name }) => name)];
+  for (const parametrization of rows) {
+    const combined = cases.flatMap((names) =>
+      parametrization.map((row) => unique([...names, ...row.map(({ name }) => name)]).sort()),
+    );
+    cases = [...new Map(combined.map((names) => [names.join(), names])).values()];
+  }
+  return cases.map((names) => new Set(names));
+}
+
+function isCollected(path: string, { named, anchors: [, ...folders] }: Discovery): boolean {
+  if (named.includes(path)) return true;
+  const isSkipped = globMatcher(
+    listOption(pytestConfigOf(dirname(path)), 'norecursedirs') ?? DEFAULT_NORECURSEDIRS,
+  );
+  const isReached = (folder: string): boolean =>
+    isInside(folder, path) &&
+    !relative(folder, dirname(path))
+      .split(sep)
+      .some((name) => name !== '' && isSkipped(name));
+  return namingOf(path).isTestFile(path) && folders.some(isReached);
+}
+
+/** Throws if a definition does not parse, since its tests would silently go uncounted. */
+function checkDefinitions(file: PythonFile): void {
+  const headers = Array.from(
+    file.text.matchAll(/\b(?:def|class) |\bpytestmark\b/g),
+    ({ index }) => index,
+  ).filter((at) => !file.isProse(at));
+  const unreadable = headers.map((at) => file.nodeAt(at)).find((node) => node.is(UNREADABLE));
+  if (unreadable)
+    throw new Error(
+      `syntax error at line ${lineAt(file.document, unreadable.start).number}; tests there are not counted`,
+    );
+}
+
+function summarise(
+  project: Project,
+  tests: readonly InventoryTest[],
+  added: readonly RunTimeMark[],
+): MarkSummary[] {
+  const uses = [
+    ...tests.flatMap((test) =>
+      unique(test.markSets.flatMap((names) => [...names])).map((name) => ({
+        name,
+        test,
+        path: test.file.path,
+      })),
+    ),
+    ...added.flatMap(({ mark, call }) =>
+      mark ? { name: mark.name, test: undefined, path: call.file.path } : [],
+    ),
+  ];
+  const summaries = [...groupBy(uses, ({ name }) => name)].map(([name, own]) => {
+    const registrarFor = (path: string): string | undefined => {
+      if (BUILT_IN_MARKS.has(name)) return 'built-in';
+      if (registeredMarks(pytestConfigOf(dirname(path))).includes(name)) return 'configuration';
+      return marksRegisteredInCode(project, path).has(name) ? 'addinivalue_line' : PLUGIN_MARKS.get(name);
+    };
+    const paths = unique(own.map(({ path }) => path));
+    const unregisteredIn = paths.filter((path) => !registrarFor(path));
+    const marked = own.flatMap(({ test }) => test ?? []);
+    const registeredBy = unregisteredIn.length > 0 ? undefined : registrarFor(paths[0] ?? '');
+    return {
+      name,
+      tests: marked.length,
+      registeredBy,
+      unregisteredIn,
+      isStacked: marked.some((test) => stacksOf(test, name).length > 0),
+    };
+  });
+  return summaries.sort((a, b) => b.tests - a.tests || compareText(a.name, b.name));
+}
+
+/** Reads a suite's tests and marks from its source. Nothing is imported or run. */
+export async function takeInventory(
+  paths: readonly string[],
+  directory: string,
+  options: Options,
+): Promise<Inventory> {
+  const cwd = realPath(directory);
+  const discovery = discover(paths, cwd, options);
+  const workspace = new Workspace(discovery.disk, discovery.targets);
+  const project = Project.of(workspace);
+  await loadParser();
+
+  const errors = [...discovery.errors];
+  const tests: InventoryTest[] = [];
+  const sources = discovery.targets.filter((path) => path.endsWith('.py'));
+  for (const path of sources.filter(
+    (each) => basename(each) !== 'conftest.py' && isCollected(each, discovery),
+  )) {
+    const stored = discovery.disk.load(path);
+    try {
+      if ('cause' in stored) throw new Error(stored.cause);
+      const file = PythonFile.of(stored);
+      for (const test of testsOf(project, file)) tests.push({ ...test, markSets: markSetsOf(test) });
+      checkDefinitions(file);
+    } catch (error) {
+      errors.push({ path, message: causeOf(error) });
+    }
+  }
+  const withConftests = unique([
+    ...sources,
+    ...unique(tests.map(({ file }) => file.path)).flatMap((path) => project.conftestsOf(path)),
+  ]).sort();
+  const adding = withConftests
+    .flatMap((path) => workspace.document(path) ?? [])
+    .filter(({ text }) => /add_marker|applymarker/.test(text));
+  const addedAtRunTime = project.files(adding).flatMap((file) => runTimeMarksIn(project, file));
+  return {
+    cwd,
+    workspace,
+    tests,
+    errors,
+    addedAtRunTime,
+    marks: summarise(project, tests, addedAtRunTime),
+    leaks: leaksAmong(tests),
+  };
+}

@@ -1,0 +1,145 @@
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Range as LspRange, TextEdit, WorkspaceEdit } from 'vscode-languageserver';
+import { TextDocument } from 'vscode-languageserver-textdocument';
+import { Configuration } from '../config/configuration.js';
+import { forgetConfiguration } from '../config/read.js';
+import { memoized } from '../engine/collections.js';
+import { sortEdits } from '../engine/edits.js';
+import { Inspector } from '../engine/inspector.js';
+import { checkSize } from '../engine/limits.js';
+import type { Document, Edit, Finding, Range } from '../engine/types.js';
+import { Workspace } from '../engine/workspace.js';
+import { Disk } from '../files/disk.js';
+import { isReadOnly } from '../files/write.js';
+import { isSource, LANGUAGES, RULE_SET, RULES } from '../run/catalogue.js';
+import { realPath } from '../run/discover.js';
+
+const EXTENSIONS: Record<string, string | undefined> = {
+  python: '.py',
+  typescript: '.ts',
+  typescriptreact: '.tsx',
+  javascript: '.js',
+  javascriptreact: '.jsx',
+};
+
+interface OpenBuffer {
+  readonly uri: string;
+  readonly document: Document;
+  /** The length of a byte-order mark that the editor left in the text. */
+  readonly shift: number;
+}
+
+/** One buffer, checked against the project as it was at that moment. */
+export interface Analysis {
+  readonly document: Document;
+  readonly workspace: Workspace;
+  readonly inspector: Inspector;
+  readonly findings: readonly Finding[];
+}
+
+const linesOf = memoized((document: Document) =>
+  memoized((buffer: { shift: number }) =>
+    TextDocument.create('', '', 0, ' '.repeat(buffer.shift) + document.text),
+  ),
+);
+const ON_DISK = { shift: 0 };
+
+export function pathOfUri(uri: string): string | undefined {
+  try {
+    return realPath(fileURLToPath(uri));
+  } catch {
+    return undefined;
+  }
+}
+
+/** The open buffers over the disk, and the translation between offsets and the protocol's positions. */
+export class EditorState {
+  private readonly buffers = new Map<string, OpenBuffer>();
+  private analyses = new Map<string, Promise<Analysis | undefined>>();
+  private disk: Disk;
+
+  constructor(private readonly roots: readonly string[]) {
+    this.disk = new Disk(isSource, roots);
+  }
+
+  update(buffer: TextDocument): void {
+    const { uri, languageId } = buffer;
+    const stored = pathOfUri(uri);
+    const stem = stored ?? join(this.roots[0] ?? process.cwd(), uri.replace(/\W/g, '_'));
+    const path =
+      isSource(stem) || /\.d\.ts$|\.pyi$/.test(stem) ? stem : stem + (EXTENSIONS[languageId] ?? '');
+    const shift = Number(buffer.getText().startsWith('\uFEFF'));
+    this.buffers.set(uri, { uri, shift, document: { path, text: buffer.getText().slice(shift) } });
+    this.analyses = new Map();
+  }
+
+  close(uri: string): void {
+    this.buffers.delete(uri);
+    this.refresh();
+  }
+
+  /** Notices what has changed on disk, configuration included. */
+  refresh(): void {
+    forgetConfiguration();
+    this.disk = this.disk.refreshed();
+    this.analyses = new Map();
+  }
+
+  analyse(uri: string): Promise<Analysis | undefined> {
+    const analysis = this.analyses.get(uri) ?? this.inspect(uri);
+    this.analyses.set(uri, analysis);
+    return analysis;
+  }
+
+  rangeIn(document: Document, { start, end }: Range): LspRange {
+    const buffer = this.bufferAt(document.path) ?? ON_DISK;
+    const lines = linesOf(document)(buffer);
+    return { start: lines.positionAt(start + buffer.shift), end: lines.positionAt(end + buffer.shift) };
+  }
+
+  offsetsIn(document: Document, { start, end }: LspRange): Range {
+    const buffer = this.bufferAt(document.path) ?? ON_DISK;
+    const lines = linesOf(document)(buffer);
+    return { start: lines.offsetAt(start) - buffer.shift, end: lines.offsetAt(end) - buffer.shift };
+  }
+
+  workspaceEdit(
+    changes: readonly { readonly before: Document; readonly edits: readonly Edit[] }[],
+  ): WorkspaceEdit {
+    const entries = changes.map(({ before, edits }): [string, TextEdit[]] => [
+      this.bufferAt(before.path)?.uri ?? pathToFileURL(before.path).href,
+      sortEdits(edits).map((edit) => ({ range: this.rangeIn(before, edit), newText: edit.text })),
+    ]);
+    return { changes: Object.fromEntries(entries) };
+  }
+
+  private bufferAt(path: string): OpenBuffer | undefined {
+    return [...this.buffers.values()].find(({ document }) => document.path === path);
+  }
+
+  private async inspect(uri: string): Promise<Analysis | undefined> {
+    const document = this.buffers.get(uri)?.document;
+    const configuration = new Configuration({}, RULE_SET, process.cwd());
+    if (
+      !document ||
+      !isSource(document.path) ||
+      document.text.includes('\0') ||
+      configuration.isExcluded(document.path)
+    )
+      return undefined;
+    checkSize(document.text.length);
+    const workspace = new Workspace(this.disk, [document.path]).with(
+      [...this.buffers.values()].map((each) => each.document),
+    );
+    const inspector = new Inspector({
+      languages: LANGUAGES,
+      rules: RULES,
+      settingsFor: (path) => configuration.settingsFor(path),
+      whyUntouchable: (path) =>
+        configuration.isExcluded(path) ? 'is excluded' : isReadOnly(path) ? 'is read-only' : undefined,
+    });
+    const { findings } = await inspector.inspect(document, workspace);
+    return { document, workspace, inspector, findings };
+  }
+}

@@ -1,0 +1,56 @@
+import { extname } from 'node:path';
+import type { RuleInfo } from '../engine/types.js';
+import { GROUPS, LANGUAGES } from '../run/catalogue.js';
+import { typescript } from '../typescript/index.js';
+import { table } from './terminal.js';
+
+const FIXES = { yes: 'fixes', unsafe: 'suggests', no: 'reports' };
+const IMPACTS = {
+  breaks: 'Breaks on current pytest.',
+  deprecated: 'Deprecated.',
+  untidy: 'Valid, but untidy.',
+};
+const FENCES: Record<string, string> = { '.py': 'python', '.ts': 'ts', '.js': 'js' };
+const WIDTH = 100;
+
+function wrapped(text: string): string {
+  return text.replace(new RegExp(`(.{1,${WIDTH}})(?: |$)`, 'g'), '$1\n').trimEnd();
+}
+
+function factsOf({ id, impact, fixes, since, optIn }: RuleInfo): string {
+  const languages = LANGUAGES.filter(({ triggers }) => triggers.has(id));
+  const facts = [
+    IMPACTS[impact],
+    { yes: 'Has a fix.', unsafe: 'Has an unsafe fix.', no: 'Reported only.' }[fixes],
+    since && `The fix needs pytest ${since}.`,
+    languages.includes(typescript) && 'Also for TypeScript and JavaScript.',
+    optIn && `Opt-in: \`--extend-select ${id}\`.`,
+  ];
+  return facts.filter(Boolean).join(' ');
+}
+
+/** Markdown, which reads as well in a terminal. It feeds `rules <id>` and docs/rules.md. */
+export function explainRule(rule: RuleInfo, heading = '#'): string {
+  const examples = rule.examples.flatMap(({ file, before, after }) => {
+    const block = (code: string): string => `\`\`\`${FENCES[extname(file)] ?? 'ini'}\n${code}\`\`\``;
+    return [
+      `Before, in \`${file}\`:`,
+      block(before),
+      rule.fixes === 'no' ? 'After, by hand:' : 'After:',
+      block(after),
+    ];
+  });
+  return `${[`${heading} ${rule.id}`, wrapped(`${rule.summary}. ${factsOf(rule)}`), wrapped(rule.explanation), ...examples].join('\n\n')}\n`;
+}
+
+export function listRules(): string {
+  const rows = [...GROUPS].flatMap(([group, rules]) =>
+    rules.map(({ id, fixes, optIn, summary }) => [
+      id,
+      group,
+      FIXES[fixes],
+      optIn ? `${summary} (opt-in)` : summary,
+    ]),
+  );
+  return table([['rule', 'group', 'action', 'summary'], ...rows]);
+}

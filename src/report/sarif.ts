@@ -1,0 +1,66 @@
+import { groupBy } from '../engine/collections.js';
+import { RULES } from '../run/catalogue.js';
+import type { RunResult } from '../run/result.js';
+import { PACKAGE_VERSION } from '../version.js';
+import { allFindings, errorsOf, type Finding, severityOf, type TextRange } from './findings.js';
+import { toJson } from './json.js';
+
+const LEVELS = { error: 'error', warning: 'warning', info: 'note' };
+
+const artifact = (path: string): object => ({ uri: path.split('/').map(encodeURIComponent).join('/') });
+const region = ({ start, end }: TextRange): object => ({
+  startLine: start.line,
+  startColumn: start.column,
+  endLine: end.line,
+  endColumn: end.column,
+});
+
+// In a SARIF message, square brackets make links and braces are placeholders.
+const message = (text: string): object => ({
+  text: text.replace(/[[\]\\]/g, '\\$&').replace(/[{}]/g, '$&$&'),
+});
+
+function fixOf({ title, edits }: NonNullable<Finding['fix']>): object {
+  const artifactChanges = [...groupBy(edits, ({ path }) => path)].map(([path, own]) => ({
+    artifactLocation: artifact(path),
+    replacements: own.map(({ range, text }) => ({ deletedRegion: region(range), insertedContent: { text } })),
+  }));
+  return { description: message(title), artifactChanges };
+}
+
+function resultOf(finding: Finding): object {
+  return {
+    ruleId: finding.rule,
+    ruleIndex: RULES.findIndex(({ id }) => id === finding.rule),
+    level: LEVELS[finding.severity],
+    message: message(`${finding.message}. ${finding.advice}`),
+    locations: [
+      { physicalLocation: { artifactLocation: artifact(finding.path), region: region(finding.range) } },
+    ],
+    fixes: finding.fix ? [fixOf(finding.fix)] : undefined,
+    properties: { status: finding.status },
+  };
+}
+
+export function sarif(result: RunResult): string {
+  const rules = RULES.map(({ id, summary, explanation }) => ({
+    id,
+    shortDescription: { text: summary },
+    fullDescription: { text: explanation },
+    defaultConfiguration: { level: LEVELS[severityOf(id)] },
+  }));
+  const toolExecutionNotifications = errorsOf(result).map((error) => ({
+    level: 'error',
+    message: message(error.message),
+    locations: [{ physicalLocation: { artifactLocation: artifact(error.path) } }],
+  }));
+  const run = {
+    tool: { driver: { name: 'mark-migrate', version: PACKAGE_VERSION, rules } },
+    columnKind: 'unicodeCodePoints',
+    invocations: [{ executionSuccessful: result.errors.length === 0, toolExecutionNotifications }],
+    results: allFindings(result)
+      .filter(({ status }) => result.isDryRun || status !== 'fixed')
+      .map(resultOf),
+  };
+  return toJson({ $schema: 'https://json.schemastore.org/sarif-2.1.0.json', version: '2.1.0', runs: [run] });
+}

@@ -1,0 +1,86 @@
+import { groupBy } from '../engine/collections.js';
+import type { Outcome, Status } from '../engine/ledger.js';
+import { lineAt, plural } from '../engine/text.js';
+import { type FileOutcome, isChanged, type RunResult } from '../run/result.js';
+import { errorsOf, positionAt } from './findings.js';
+import { displayPath, inertLine, type Palette, table } from './terminal.js';
+
+const SHOWN_COLUMNS = 160;
+
+function headline(
+  cwd: string,
+  { shown }: FileOutcome,
+  outcome: Outcome,
+  text: string,
+  { bold, red, cyan }: Palette,
+): string {
+  const { line, column } = positionAt(shown, outcome.start);
+  const place = inertLine(`${displayPath(cwd, shown.path)}:${line}:${column}:`);
+  return `${bold(place)} ${(outcome.status === 'fixed' ? cyan : red)(outcome.rule)} ${inertLine(text)}\n`;
+}
+
+function sourceLine({ shown }: FileOutcome, { start }: Outcome): string {
+  const line = lineAt(shown, start);
+  const from = start - line.start > SHOWN_COLUMNS / 2 ? start - 20 : line.start;
+  const end = Math.min(line.end, from + SHOWN_COLUMNS);
+  return `${from > line.start ? '…' : ''}${shown.text.slice(from, end).trim()}${end < line.end ? '…' : ''}`;
+}
+
+function each(result: RunResult, render: (file: FileOutcome, outcome: Outcome) => string): string {
+  return result.files.flatMap((file) => file.outcomes.map((outcome) => render(file, outcome))).join('');
+}
+
+/** What is left for a person, each with its source line and what to write there. */
+export function leftovers(result: RunResult, palette: Palette): string {
+  return each(result, (file, outcome) => {
+    if (outcome.status === 'fixed') return '';
+    const offer = outcome.status === 'suggested' ? ' (--unsafe-fixes has a fix.)' : '';
+    const details = `  ${palette.dim('|')} ${inertLine(sourceLine(file, outcome))}\n  ${palette.dim('=')} ${inertLine(outcome.advice)}${offer}\n`;
+    return headline(result.cwd, file, outcome, outcome.message, palette) + details;
+  });
+}
+
+export function notes(result: RunResult, palette: Palette): string {
+  return each(result, (file, outcome) =>
+    outcome.status === 'fixed' && outcome.note
+      ? headline(result.cwd, file, outcome, `note: ${outcome.note}`, palette)
+      : '',
+  );
+}
+
+/** Every finding on one line. */
+export function concise(result: RunResult, palette: Palette): string {
+  const labels = { fixed: result.isDryRun ? 'fixable' : 'fixed', suggested: 'suggested', manual: 'manual' };
+  return each(result, (file, outcome) =>
+    headline(result.cwd, file, outcome, `${outcome.message} [${labels[outcome.status]}]`, palette),
+  );
+}
+
+export function errorLines(result: Pick<RunResult, 'errors' | 'cwd'>, { red }: Palette): string {
+  return errorsOf(result)
+    .map(({ path, message }) => `${red('error:')} ${inertLine(`${path}: ${message}`)}\n`)
+    .join('');
+}
+
+export function summary({ files, errors, checked, isDryRun }: RunResult, { bold }: Palette): string {
+  const outcomes = files.flatMap((file) => file.outcomes);
+  const count = (among: readonly Outcome[], status: Status): number =>
+    among.filter((outcome) => outcome.status === status).length;
+  const rows = [...groupBy(outcomes, ({ rule }) => rule)].map(([rule, own]) => [
+    rule,
+    ...(['fixed', 'suggested', 'manual'] as const).map((status) => String(count(own, status))),
+  ]);
+  const [fixed, changed] = [count(outcomes, 'fixed'), files.filter(isChanged).length];
+  const parts = [
+    fixed > 0 &&
+      `${isDryRun ? 'Would fix' : 'Fixed'} ${plural(fixed, 'site')} in ${plural(changed, 'file')}.`,
+    outcomes.length > fixed && `${plural(outcomes.length - fixed, 'site')} left for a person.`,
+    errors.length > 0 && `${plural(errors.length, 'error')}.`,
+  ].filter(Boolean);
+  const verdict = `${parts.join(' ') || 'Nothing to migrate.'} Checked ${plural(checked, 'file')}.`;
+  const byRule =
+    rows.length > 0
+      ? `\n${table([['rule', isDryRun ? 'fixable' : 'fixed', 'suggested', 'manual'], ...rows.sort()])}\n`
+      : '';
+  return `${byRule}${bold(verdict)}\n`;
+}

@@ -1,0 +1,102 @@
+import type { Options } from '../config/options.js';
+import { forgetConfiguration } from '../config/read.js';
+import { compareText, groupBy, reachable } from '../engine/collections.js';
+import { causeOf, type FileError } from '../engine/errors.js';
+import type { FileResult } from '../engine/ledger.js';
+import { migrate, type Migration } from '../engine/migrate.js';
+import type { Disk } from '../files/disk.js';
+import { type Replacement, replaceTogether } from '../files/write.js';
+import { discover, realPath } from './discover.js';
+import { defaultJobs, inspectTargets } from './pool.js';
+import type { FileOutcome, RunResult } from './result.js';
+import { Session } from './session.js';
+
+export interface RunOptions {
+  readonly options: Options;
+  readonly cwd: string;
+  readonly write: boolean;
+  readonly jobs?: number | undefined;
+  readonly ignoreTriggers?: boolean;
+  readonly onProgress?: ((done: number, total: number) => void) | undefined;
+  /** Wraps the writing of each set of files, so that a caller can hold back signals meanwhile. */
+  readonly guardWrite?: (write: () => void) => Promise<void>;
+}
+
+/** The changed files, in sets that must be written together. */
+function linkedSets({ files, links }: Migration): FileResult[][] {
+  const linksOf = groupBy(
+    links.flatMap((link) => link.map((path) => ({ path, link }))),
+    ({ path }) => path,
+  );
+  const setOf = (path: string): string | undefined =>
+    reachable([path], (each) => linksOf.get(each)?.flatMap(({ link }) => link) ?? []).sort()[0];
+  const changed = files.filter(({ before, after }) => before.text !== after.text);
+  return [...groupBy(changed, ({ before }) => setOf(before.path)).values()];
+}
+
+function store(disk: Disk, files: readonly FileResult[], write: boolean): FileError[] {
+  try {
+    const replacements = files.flatMap(({ before: { path, text }, after }): Replacement[] => {
+      const stored = disk.read(path);
+      return stored ? [{ path, expected: stored.encode(text), bytes: stored.encode(after.text) }] : [];
+    });
+    return write ? replaceTogether(replacements) : [];
+  } catch (error) {
+    return files.map(({ before }) => ({ path: before.path, message: causeOf(error) }));
+  }
+}
+
+export async function runPaths(paths: readonly string[], run: RunOptions): Promise<RunResult> {
+  forgetConfiguration();
+  const cwd = realPath(run.cwd);
+  const discovery = discover(paths, cwd, run.options);
+  const { disk, anchors, targets, named } = discovery;
+  const session = new Session(discovery, run.ignoreTriggers);
+  const setup = { options: run.options, cwd, anchors, targets, named };
+  const firstPass = await inspectTargets(
+    session,
+    discovery,
+    setup,
+    run.jobs ?? defaultJobs(targets.length),
+    run.onProgress,
+  );
+  const migration = await migrate(session.inspector, session.workspace, firstPass);
+
+  const failures: FileError[] = [];
+  for (const files of linkedSets(migration)) {
+    const attempt = (): void => void failures.push(...store(disk, files, run.write));
+    if (run.write && run.guardWrite) await run.guardWrite(attempt);
+    else attempt();
+  }
+  const failed = new Set(failures.map(({ path }) => path));
+  const files = migration.files.map(({ before, after, outcomes }): FileOutcome => {
+    const encode = (text: string): Buffer => disk.read(before.path)?.encode(text) ?? Buffer.from(text);
+    if (failed.has(before.path)) {
+      return {
+        before,
+        after: before,
+        shown: before,
+        encode,
+        outcomes: outcomes.before.filter(({ status }) => status !== 'fixed'),
+      };
+    }
+    return {
+      before,
+      after,
+      encode,
+      shown: run.write ? after : before,
+      outcomes: outcomes[run.write ? 'after' : 'before'],
+    };
+  });
+  const shown = new Map(files.map((file) => [file.before.path, file.shown]));
+  return {
+    cwd,
+    files,
+    isDryRun: !run.write,
+    checked: targets.length,
+    errors: [...discovery.errors, ...migration.errors, ...failures].sort((a, b) =>
+      compareText(a.path, b.path),
+    ),
+    documentAt: (path) => shown.get(path) ?? disk.read(path),
+  };
+}
