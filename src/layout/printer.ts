@@ -175,7 +175,8 @@ export class Printer {
       const hasComma =
         index < listing.items.length - 1 || (listing.trailingComma ?? this.style.trailingComma);
       const sharesLine = listing.hanging && item.startsLine === false && index > 0 && !item.above?.length;
-      const text = this.print(item.parts, cursor, 1) + (hasComma ? ',' : '') + spacedComment(item.beside);
+      const tail = (hasComma ? ',' : '') + spacedComment(item.beside);
+      const text = this.print(item.parts, cursor, widthOf(tail)) + tail;
       return (sharesLine ? ' ' : linesAbove(item, indent)) + text;
     });
     const closing = (listing.beforeCloser ?? []).map((comment) => `\n${indent}${comment}`);

@@ -40,6 +40,7 @@ export async function reformatUnits(
   source: Source,
   edits: readonly Edit[],
   unitOf: (edit: Edit) => Unit | undefined,
+  isWanted: (edits: readonly Edit[]) => boolean = () => true,
 ): Promise<Edit[]> {
   const units: Unit[] = [];
   for (const unit of edits
@@ -53,7 +54,7 @@ export async function reformatUnits(
   const straddled = new Set(byUnit.get(undefined)?.flatMap((edit) => overlapping(units, edit)));
   const result: (readonly Edit[])[] = [];
   for (const [unit, own] of byUnit) {
-    result.push(unit && !straddled.has(unit) ? await reformatUnit(source, unit, own) : own);
+    result.push(unit && !straddled.has(unit) && isWanted(own) ? await reformatUnit(source, unit, own) : own);
   }
   return result.flat();
 }

@@ -39,6 +39,8 @@ export interface RowList {
   readonly argument: Argument | undefined;
 }
 
+const PRAGMA = /^(?:\/\/|#\s*(?:noqa|type:|pylint:|pyright:))/i;
+
 interface Draft {
   readonly range: Range;
   readonly call: Group;
@@ -81,9 +83,12 @@ function placeComments(displaced: readonly string[], isBesideFree: boolean): Pic
 }
 
 function inPlace(source: Source, { range, call }: Draft): string {
-  const rest = { start: range.end, end: source.line(range.end).end };
-  const restOfCode = source.text.slice(rest.start, source.commentsIn(rest)[0]?.start ?? rest.end).trimEnd();
-  return new Printer(source.style).print([call], cursorAt(source, range.start), widthOf(restOfCode));
+  const line = source.line(range.end);
+  const [comment] = source.commentsIn({ start: range.end, end: line.end });
+  // Linters count a comment towards the line, unless it is addressed to them or never fitted.
+  const isExempt = comment && (PRAGMA.test(source.slice(comment)) || widthOf(source.slice(line)) > source.style.lineLength);
+  const rest = source.text.slice(range.end, isExempt ? comment.start : line.end).trimEnd();
+  return new Printer(source.style).print([call], cursorAt(source, range.start), widthOf(rest));
 }
 
 function onOwnLine(source: Source, row: Draft): Edit[] {

@@ -1,5 +1,5 @@
 import type { Edit, Fix, MergedMarks, Range, Report } from '../engine/types.js';
-import type { MarkerTrace, MarkerUse } from './marker-flow.js';
+import type { MarkerTrace, UseKind } from './marker-flow.js';
 import { findNoticedStack, type Suite } from './stacking.js';
 
 /** What a front end supplies so that a group of lookups can be decided and reported. */
@@ -32,21 +32,24 @@ interface Reading {
 
 function chooseReading<N>(group: LookupGroup<N>, mode: MergedMarks): Reading {
   const { uses } = group.trace;
-  if (uses.some(({ kind }) => kind === 'iterate' || kind === 'all-args')) return { choice: 'all' };
-  const reads = uses.filter(({ kind }) => kind === 'one-arg' || kind === 'kwargs');
-  if (reads.length === 0) return { choice: 'closest' };
+  const has = (kind: UseKind): boolean => uses.some((use) => use.kind === kind);
+  if (has('iterate') || (has('all-args') && typeof editsForAll(group) !== 'string')) return { choice: 'all' };
+  // Where a list will not do, one mark still has all the arguments, unless the project stacks it.
+  if (!has('all-args') && !has('one-arg') && !has('kwargs')) return { choice: 'closest' };
   if (mode === 'keep') return { choice: 'all' };
   const names = mode === 'auto' ? group.names() : undefined;
-  const stack = mode === 'auto' ? findNoticedStack(group.suite(names), names, reads) : undefined;
-  if (stack)
-    return { choice: 'all', note: `${stack.test} stacks "${stack.mark}", so the merged meaning is kept` };
-  const readsKwargs = reads.some(({ kind }) => kind === 'kwargs');
-  return { choice: 'closest', note: readsKwargs ? 'the kwargs of stacked marks no longer merge' : undefined };
+  const stack = mode === 'auto' ? findNoticedStack(group.suite(names), names, uses) : undefined;
+  if (stack) {
+    const stacks = stack.isPossibleOnly ? `may get a second "${stack.mark}" at run time` : `stacks "${stack.mark}"`;
+    return { choice: 'all', note: `${stack.test} ${stacks}, so the merged meaning is kept` };
+  }
+  const unmerged = [has('all-args') && 'args', has('kwargs') && 'kwargs'].filter(Boolean).join(' and ');
+  return { choice: 'closest', note: unmerged ? `the ${unmerged} of stacked marks no longer merge` : undefined };
 }
 
 function editsForAll<N>(group: LookupGroup<N>): readonly Edit[] | string {
   const { foreign, uses } = group.trace;
-  const blocker = uses.find((use: MarkerUse<N>) => use.kind === 'unknown' || use.writes);
+  const blocker = uses.find((use) => use.kind === 'unknown' || use.writes);
   if (!group.isWhole) return 'all marks are needed, but the result meets that of a lookup that has to stay';
   if (foreign !== undefined)
     return `all marks are needed, but other values reach the same code (${group.describe(foreign)})`;

@@ -50,6 +50,7 @@ export function notices<N>(
     const closestHasIt = index !== undefined && index >= 0 && (closest?.argCount ?? 0) > index;
     return !closestHasIt && farther.some((mark) => mark.argCount !== 0);
   }
+  if (kind === 'all-args') return farther.some((mark) => mark.argCount !== 0);
   if (kind !== 'kwargs') return false;
   return farther.some(({ kwargs }) => {
     if (!kwargs) return true;
@@ -61,6 +62,8 @@ export function notices<N>(
 export interface Stack {
   readonly test: string;
   readonly mark: string;
+  /** It stacks only with a mark that is added at run time, and so perhaps not at all. */
+  readonly isPossibleOnly: boolean;
 }
 
 /** A test on which one of `uses` would notice stacking. With no `names`, any custom mark counts. */
@@ -70,11 +73,14 @@ export function findNoticedStack<N>(
   uses: readonly MarkerUse<N>[],
 ): Stack | undefined {
   const added = groupBy(suite.addedAtRunTime, (mark) => mark.name);
-  for (const test of suite.tests) {
-    const carried = [test.own, test.inherited, test.rows.flat(2)].flat().map(({ name }) => name);
-    for (const mark of new Set(names ?? carried.filter((name) => !BUILT_IN_MARKS.has(name)))) {
-      const stacks = stacksOf(test, mark, added.get(mark));
-      if (stacks.some((stack) => uses.some((use) => notices(use, stack)))) return { test: test.id, mark };
+  const isNoticed = (stack: readonly AppliedMark[]): boolean => uses.some((use) => notices(use, stack));
+  for (const isPossibleOnly of [false, true]) {
+    for (const test of suite.tests) {
+      const carried = [test.own, test.inherited, test.rows.flat(2)].flat().map(({ name }) => name);
+      const mark = (names ?? carried.filter((name) => !BUILT_IN_MARKS.has(name))).find((name) =>
+        stacksOf(test, name, isPossibleOnly ? added.get(name) : []).some(isNoticed),
+      );
+      if (mark !== undefined) return { test: test.id, mark, isPossibleOnly };
     }
   }
   return undefined;

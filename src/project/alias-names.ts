@@ -1,86 +1,47 @@
-import { cached, memoized, reachable } from '../engine/collections.js';
-import { hasWord, wordOffsets } from '../engine/text.js';
-import { matchesAt } from '../engine/trigger.js';
+import { dirname } from 'node:path';
+import { cached, memoized, reachable, unique } from '../engine/collections.js';
+import { hasWord } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
-import { type ImportGraph, stemOf } from './import-graph.js';
-
-const LOOK_BACK = 300;
-const HOLDS_NO_ALIAS = new Set(['marks', 'pytestmark', 'const', 'let', 'var', 'export', 'static', 'default']);
-const RENAMED = /[\w$]+(?: as |: ?)([\w$]+)/y;
-const USED_AS_DECORATOR = /(?<=@[\w$.]{0,100})/y;
-const STARTS_EXPRESSION = /(?:^|[=(?:>|]|\b(?:return|else|or|default))\s*$/;
-const ASSIGNMENT =
-  /^\s*(?:(?:export|const|let|var|static) )*(\{[^}=]*\}|[\w$.]+(?:, ?[\w$]+)*)\s*(?::[^=]*)?(?:=(?!=)|:)/;
-const FUNCTION_HEAD =
-  /\b(?:def|function|const|let) ([\w$]+)(?:\s*[(<]|[^=\n]{0,80}= (?:async )?(?:\(|function|[\w$]+ =>))/g;
-const FUNCTION_LOOK_BACK = 5000;
-
-/** The names that the expression at `offset` is assigned to or returned from. */
-function bindersAt(text: string, offset: number): string[] {
-  RENAMED.lastIndex = offset;
-  const renamed = RENAMED.exec(text)?.[1];
-  if (renamed) return [renamed];
-  let start = offset;
-  while (start > 0 && /[\w$.]/.test(text.charAt(start - 1))) start--;
-  const lines = text.slice(Math.max(0, start - LOOK_BACK), start).split('\n');
-  const line = lines.at(-1) ?? '';
-  if (!STARTS_EXPRESSION.test(line.slice(-40).trimEnd())) return [];
-  const isContinuation = /^\s*(?:else|or|[?:]|\|\|)?\s*$/.test(line);
-  const lead = isContinuation
-    ? lines.slice(0, -1).findLast((each) => /(?:[=>]|= \(|return \(|\\)\s*$/.test(each))
-    : line;
-  if (lead === undefined) return [];
-  const assigned = ASSIGNMENT.exec(lead)?.[1];
-  if (!/\breturn\b/.test(lead)) return assigned?.match(/[\w$]+(?![\w$.])/g) ?? [];
-  const heads = [...text.slice(Math.max(0, start - FUNCTION_LOOK_BACK), start).matchAll(FUNCTION_HEAD)];
-  return heads.slice(-1).map(([, name = '']) => name);
-}
-
-interface Aliases {
-  /** Where `mark`, or a name that may stand for a mark, is used other than as a decorator. */
-  readonly uses: readonly number[];
-  readonly defined: ReadonlySet<string>;
-}
-
-function aliasesIn(text: string, imported: Iterable<string>): Aliases {
-  const uses: number[] = [];
-  const defined = new Set<string>();
-  reachable(['mark', ...imported], (name) => {
-    const offsets = wordOffsets(text, name).filter((offset) => !matchesAt(USED_AS_DECORATOR, text, offset));
-    for (const offset of offsets) uses.push(offset);
-    const binders = offsets
-      .flatMap((offset) => bindersAt(text, offset))
-      .filter((each) => !HOLDS_NO_ALIAS.has(each));
-    for (const binder of binders) defined.add(binder);
-    return binders;
-  });
-  return { uses, defined };
-}
+import { type Aliases, aliasesIn } from './alias-text.js';
+import { type ImportGraph, isPackageIndex, stemOf } from './import-graph.js';
 
 const resultsOf = memoized((_: Document) => new Map<string, Aliases>());
 
 /** Finds, by text alone, the names that may stand for marks in a file, its imports included. */
 export class AliasNames {
   private readonly namesByStem = new Map<string, Set<string>>();
+  private readonly namesByPath = new Map<string, readonly string[]>();
   private readonly covered = new Set<Document>();
   private readonly coveredStems = new Map<readonly string[], Set<string>>();
+  private readonly answers = new Map<Document, Aliases & { readonly imported: readonly string[] }>();
 
-  constructor(private readonly graph: ImportGraph) {}
+  /** `mayNameMark` tells whether the word `mark` can be the library's in a text. */
+  constructor(
+    private readonly graph: ImportGraph,
+    private readonly mayNameMark: (text: string) => boolean,
+  ) {}
 
   usesIn(document: Document): readonly number[] {
-    return this.aliasesOf(document, true).uses;
+    return this.answerFor(document).uses;
   }
 
   /** Every name that may stand for a mark in the file, whether or not it is used. */
   namesIn(document: Document): string[] {
-    const { defined } = this.aliasesOf(document, true);
-    return [...defined, ...this.importedInto(document)];
+    const { defined, imported } = this.answerFor(document);
+    return [...defined, ...imported];
   }
 
-  private aliasesOf(document: Document, followImports: boolean): Aliases {
-    if (followImports) this.cover(document);
-    const imported = this.importedInto(document);
-    return cached(resultsOf(document), imported.join(), () => aliasesIn(document.text, imported));
+  private answerFor(document: Document): Aliases & { readonly imported: readonly string[] } {
+    return cached(this.answers, document, () => {
+      this.cover(document);
+      const imported = this.importedInto(document);
+      return { ...this.aliasesOf(document, imported), imported };
+    });
+  }
+
+  private aliasesOf(document: Document, imported: readonly string[]): Aliases {
+    const { text } = document;
+    return cached(resultsOf(document), imported.join(), () => aliasesIn(text, this.mayNameMark(text) ? ['mark', ...imported] : imported));
   }
 
   private importedInto(document: Document): string[] {
@@ -99,23 +60,32 @@ export class AliasNames {
     const modules = new Set<Document>();
     reachable([document], (importer) => {
       this.covered.add(importer);
-      const stems = [...graph.syntax.importsOf(importer).stems].filter(
-        (stem) => !known.has(stem) && known.add(stem),
-      );
+      const stems = [...graph.syntax.importsOf(importer).stems].filter((stem) => !known.has(stem) && known.add(stem));
       const found = stems.flatMap((stem) => graph.filesCalled(stem, document.path));
       const documents = found.flatMap((path) => graph.workspace.document(path) ?? []);
       for (const each of documents) modules.add(each);
       return documents;
     });
     const deepestFirst = [...modules].reverse();
-    while (deepestFirst.filter((module) => this.learn(module)).length > 0);
+    const learnedFrom = new Map<Document, number>();
+    while (deepestFirst.filter((module) => this.learn(module, learnedFrom)).length > 0);
   }
 
-  private learn(module: Document): boolean {
-    const passesAll = this.graph.syntax.importsOf(module).isOpen;
-    const passed = this.importedInto(module).filter((name) => passesAll || hasWord(module.text, name));
-    const offered = [...this.aliasesOf(module, false).defined, ...passed];
+  private learn(module: Document, learnedFrom: Map<Document, number>): boolean {
+    const imported = this.importedInto(module);
+    if (learnedFrom.get(module) === imported.length) return false;
+    learnedFrom.set(module, imported.length);
+    const { stems, starred } = this.graph.syntax.importsOf(module);
+    const submodules = isPackageIndex(module.path) ? [...stems].flatMap((stem) => this.graph.filesCalled(stem, module.path)) : [];
+    const offered = [
+      ...this.aliasesOf(module, imported).offered,
+      ...imported.filter((name) => hasWord(module.text, name)),
+      ...[...starred].flatMap((stem) => [...(this.namesByStem.get(stem) ?? [])]),
+      // These can be reached as `package.submodule.name`.
+      ...submodules.filter((path) => path.startsWith(dirname(module.path))).flatMap((path) => this.namesByPath.get(path) ?? []),
+    ];
     if (offered.length === 0) return false;
+    this.namesByPath.set(module.path, unique(offered));
     const names = cached(this.namesByStem, stemOf(module.path), () => new Set());
     const { size } = names;
     for (const name of offered) names.add(name);

@@ -8,8 +8,8 @@ import type { Workspace } from '../engine/workspace.js';
 export interface Imports {
   /** Every word that may name an imported module. */
   readonly stems: ReadonlySet<string>;
-  /** Whether it may pass on names that its text never mentions. */
-  readonly isOpen: boolean;
+  /** Those whose every name it takes in, and so passes on without mentioning any. */
+  readonly starred: ReadonlySet<string>;
 }
 
 export interface ImportSyntax {
@@ -17,6 +17,7 @@ export interface ImportSyntax {
   importsOf(document: Document): Imports;
 }
 
+const NO_FILES: readonly string[] = [];
 const INDEX_FILE = /^(?:__init__|index)$/;
 
 const bareName = (path: string): string => basename(path).replace(/\.\w+$/, '');
@@ -65,7 +66,7 @@ export class ImportGraph {
 
   /** The files of the project around `path` that are imported as `stem`. */
   filesCalled(stem: string, path: string): readonly string[] {
-    return this.filesByStem(this.workspace.projectFiles(path)).get(stem) ?? [];
+    return this.filesByStem(this.workspace.projectFiles(path)).get(stem) ?? NO_FILES;
   }
 
   /** Reads the whole project, once. */
@@ -85,7 +86,7 @@ export class ImportGraph {
   usersOf(home: Document, name: string): Document[] {
     const mentions = memoized((document: Document) => hasWord(document.text, name));
     const passesOn = (document: Document): boolean =>
-      document === home || this.syntax.importsOf(document).isOpen || mentions(document);
+      document === home || isPackageIndex(document.path) || this.syntax.importsOf(document).starred.size > 0 || mentions(document);
     const candidates = reachable([home], (document) =>
       passesOn(document) ? this.importersOf(document) : [],
     );

@@ -1,36 +1,60 @@
 import { memoized } from '../engine/collections.js';
 
-let cyclesCut = 0;
+/** How many questions are waiting for an answer. */
+let depth = 0;
+/** The depth of the outermost open question that the answer in progress has run into. */
+let cutAt = Infinity;
+/** Takes back the answers that hold only while a cycle is open. */
+let retractions: (() => void)[] = [];
 
 type Remember<P> = <K extends object, V>(
   compute: (project: P, key: K) => V,
   inCycle: NoInfer<V>,
 ) => (project: P, key: K) => V;
 
+interface Entry<V> {
+  readonly answer: V;
+  /** Infinity for a final answer. */
+  readonly cutAt: number;
+}
+
 /**
  * Makes functions that remember their answers for as long as a project's view lasts. A question that
- * depends on itself, as in an import cycle, gets `inCycle`.
+ * depends on itself, as in an import cycle, gets `inCycle`. Answers from inside a cycle depend on where
+ * it was entered, so they are kept only until it closes.
  */
 export function questionsAbout<P extends object>(): Remember<P> {
   return <K extends object, V>(compute: (project: P, key: K) => V, inCycle: V) => {
-    const answersOf = memoized((_: P) => new Map<K, V>());
-    const open = new Set<K>();
+    const entriesOf = memoized((_: P) => new Map<K, Entry<V>>());
     return (project: P, key: K): V => {
-      const answers = answersOf(project);
-      if (answers.has(key)) return answers.get(key) as V;
-      if (open.has(key)) {
-        cyclesCut++;
-        return inCycle;
+      const entries = entriesOf(project);
+      const known = entries.get(key);
+      if (known) {
+        cutAt = Math.min(cutAt, known.cutAt);
+        return known.answer;
       }
-      const cutsBefore = cyclesCut;
-      open.add(key);
+      const [own, outerCut, outerRetractions] = [depth++, cutAt, retractions];
+      entries.set(key, { answer: inCycle, cutAt: own });
+      cutAt = Infinity;
+      retractions = [];
       try {
         const answer = compute(project, key);
-        // An answer from inside a cycle depends on where the cycle was entered.
-        if (cyclesCut === cutsBefore) answers.set(key, answer);
+        const isFinal = cutAt >= own;
+        entries.set(key, { answer, cutAt: isFinal ? Infinity : cutAt });
+        if (!isFinal) retractions.push(() => entries.delete(key));
         return answer;
+      } catch (error) {
+        entries.delete(key);
+        throw error;
       } finally {
-        open.delete(key);
+        depth--;
+        const closesCycle = cutAt >= own;
+        for (const retract of retractions) {
+          if (closesCycle) retract();
+          else outerRetractions.push(retract);
+        }
+        cutAt = closesCycle ? outerCut : Math.min(outerCut, cutAt);
+        retractions = outerRetractions;
       }
     };
   };

@@ -1,6 +1,6 @@
 import type { CheckRequest, FrontEnd, Language } from '../engine/language.js';
 import { spell } from './edit/imports.js';
-import { reformatWithRuff } from './edit/ruff.js';
+import { reformatPython } from './edit/reformat.js';
 import { sourceOf } from './edit/source.js';
 import { PYTHON_IMPORTS } from './names/imports.js';
 import { Project } from './project.js';
@@ -43,7 +43,7 @@ const frontEnd: FrontEnd = {
     const code = ranges.filter(({ start, end }) => end > start + 1 || !file.isProse(start));
     return file.statementsAt(code).filter((statement) => statement.is(UNREADABLE));
   },
-  reformat: (document, edits, settings) => reformatWithRuff(PythonFile.of(document), edits, settings),
+  reformat: (document, edits, settings) => reformatPython(PythonFile.of(document), edits, settings),
 };
 
 export const python: Language = {

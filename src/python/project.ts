@@ -22,7 +22,7 @@ export class Project {
 
   private constructor(readonly workspace: Workspace) {
     this.graph = new ImportGraph(workspace, PYTHON_IMPORTS);
-    this.aliases = new AliasNames(this.graph);
+    this.aliases = new AliasNames(this.graph, (text) => /pytest|\bpy\.test|\bimport (?:[\w, ]{0,200}\bmark\b|\*)/.test(text));
   }
 
   /** Undefined for a file that cannot be read; it is reported when its own turn comes. */

@@ -12,7 +12,7 @@ export function callsWithKeyword(functions: readonly string[], keyword: string):
       const calls = functions.flatMap(offsets).filter((offset) => matchesAt(/\w+\s*\(/y, text, offset));
       if (calls.length === 0 || !anywhere.test(text)) return [];
       return calls.filter((offset) =>
-        argumentStarts(text, text.indexOf('(', offset)).some((start) => matchesAt(passes, text, start)),
+        argumentStarts(text, offset).some((start) => matchesAt(passes, text, start)),
       );
     },
   };
@@ -27,9 +27,8 @@ export function nodeAttributes(attributes: readonly string[]): Trigger {
     const definesNodes = isPytestCode && /pytest[\w.]*\.(?:Item|Function)\b/.test(text);
     return accesses.flatMap((offset) => {
       const lead = text.slice(Math.max(0, offset - 100), offset);
-      if (
-        /\bself\.$/.test(lead)
-          ? !definesNodes
+      if (/(?:^|\n)\s*(?:from|import) [\w.]*$/.test(lead)) return [];
+ if (/\bself\.$/.test(lead) ? !definesNodes
           : !isPytestCode && !/(?:item|node|request|metafunc)\.$/.test(lead)
       )
         return [];

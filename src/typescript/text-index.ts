@@ -7,7 +7,7 @@ import {
   ImportGraph,
   type Imports,
   type ImportSyntax,
-  isPackageIndex,
+ 
   stemOf,
 } from '../project/import-graph.js';
 
@@ -21,10 +21,8 @@ const importsOf = memoized(({ path, text }: Document): Imports => {
     const target = resolve(dirname(path), specifier);
     return [stemOf(target), basename(target)];
   });
-  return {
-    stems: new Set(stems),
-    isOpen: isPackageIndex(path) || /\bexport \*|\.\.\.require\(|exports = require\(/.test(text),
-  };
+  const passesAll = /\bexport \*|\.\.\.require\(|exports = require\(/.test(text);
+  return { stems: new Set(stems), starred: new Set(passesAll ? stems : []) };
 });
 
 export const SCRIPT_IMPORTS: ImportSyntax = {
@@ -38,5 +36,5 @@ export const indexOf = memoized((workspace: Workspace) => {
   const parametrizes = memoized((documents: readonly Document[]) =>
     documents.some(({ text }) => /\bparametrize\b|\bfixture\(\s*\{/.test(text)),
   );
-  return { graph, aliases: new AliasNames(graph), parametrizes };
+  return { graph, aliases: new AliasNames(graph, (text) => /\bmark(?:\s*[.[,}:;]| as )/.test(text)), parametrizes };
 });

@@ -82,7 +82,8 @@ function nodeBehind(
 ): string | undefined {
   const [access, other] = written?.is('identifier') ? localValuesOf(written) : [written];
   const owner = !other && attributes.includes(lastName(access) ?? '') ? access?.child('object') : undefined;
-  if (!owner) return undefined;
+  // The `obj` of a parent is a module or a class, which never had marks as attributes.
+  if (!owner || (lastName(access) === 'obj' && /parent|collector|module/i.test(owner.text))) return undefined;
   if (looksLikeRequest(owner)) return `${owner.text}.node`;
   if (looksLikeMetafunc(project, owner)) return `${owner.text}.definition`;
   return looksLikeTestNode(project, owner) ? owner.text : undefined;

@@ -14,7 +14,7 @@ const FROM_CLAUSE = /\bfrom[ \t]+(\.*)([\w.]*)[\s\\]+$/;
 
 const importsOf = memoized(({ path, text }: Document): Imports => {
   const stems = new Set<string>();
-  let isOpen = basename(path) === '__init__.py';
+  const starred = new Set<string>();
   for (const { 0: names, index } of text.matchAll(IMPORTED_NAMES)) {
     const lead = text.slice(text.lastIndexOf('\n', index) + 1, index).slice(-200);
     const [clause, dots = '', module = ''] = FROM_CLAUSE.exec(lead) ?? [];
@@ -23,10 +23,11 @@ const importsOf = memoized(({ path, text }: Document): Imports => {
     const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_PACKAGES.has(word);
     if (!dots && isLibrary(words[0]) && (clause || !names.includes(','))) continue;
     for (const word of words) stems.add(word);
-    if (dots && !module) stems.add(basename([...dots].reduce((folder) => dirname(folder), path)));
-    isOpen ||= names.endsWith('*');
+    const folder = dots && !module ? basename([...dots].reduce((each) => dirname(each), path)) : undefined;
+    if (folder) stems.add(folder);
+    if (names.endsWith('*')) starred.add(folder ?? words.at(-1) ?? '');
   }
-  return { stems, isOpen };
+  return { stems, starred };
 });
 
 export const PYTHON_IMPORTS: ImportSyntax = { owns: (path) => path.endsWith('.py'), importsOf };

@@ -1,4 +1,4 @@
-import { reachable, theOnly } from '../../engine/collections.js';
+import { reachable, theOnly, uniqueBy } from '../../engine/collections.js';
 import { perProject, type Project } from '../project.js';
 import {
   argumentsOf,
@@ -35,7 +35,14 @@ export type Meaning =
   | { readonly kind: 'parameter'; readonly binding: Binding };
 
 const UNKNOWN = [{ kind: 'unknown' }] as const;
+const MAX_NAME_LENGTH = 200;
 const SEQUENCES = ['list', 'tuple', 'set', 'expression_list'];
+
+/** Paths that meet again would otherwise double the list at every step. */
+function distinct<T extends Origin | Meaning>(items: readonly T[]): readonly T[] {
+  const identityOf = (item: Origin | Meaning): unknown => Object.values(item).at(-1);
+  return uniqueBy(items, identityOf);
+}
 
 function external(name: string): Opaque[] {
   return [
@@ -55,7 +62,7 @@ export const originsOfBinding = perProject((project, binding: Binding): readonly
   if (binding.kind !== 'import') return [{ kind: 'binding', binding }];
   const { module, member } = targetOf(binding);
   const origins = moduleOrigin(project, module, binding.name.file);
-  return member === undefined ? origins : origins.flatMap((origin) => memberOf(project, origin, member));
+  return member === undefined ? origins : distinct(origins.flatMap((origin) => memberOf(project, origin, member)));
 }, []);
 
 function followed(project: Project, bindings: readonly Binding[]): Origin[] {
@@ -131,7 +138,8 @@ export function classesOf(project: Project, meaning: Meaning): readonly Node[] {
 }
 
 function memberOf(project: Project, owner: Meaning, name: string): readonly Origin[] {
-  if (owner.kind === 'external') return external(`${owner.name}.${name}`);
+  // `node = node.parent` in a loop would lengthen a name without end.
+  if (owner.kind === 'external') return owner.name.length > MAX_NAME_LENGTH ? UNKNOWN : external(`${owner.name}.${name}`);
   if (owner.kind === 'module') {
     const file = project.fileOfModule(owner.module);
     const exported = file ? exportedBy(project, file, name) : [];
@@ -194,7 +202,7 @@ export const elementsOf = perProject((project, iterable: Node): readonly Meaning
     const copies = node.is('call') && /^(?:list|tuple|sorted|reversed)$/.test(calleeOf(node).text);
     return first && copies ? elementsOf(project, first) : UNKNOWN;
   });
-  return isGrown(iterable) ? [...elements, ...UNKNOWN] : elements;
+  return distinct(isGrown(iterable) ? [...elements, ...UNKNOWN] : elements);
 }, []);
 
 export function meaningsOfOrigin(project: Project, origin: Origin): readonly Meaning[] {
@@ -215,7 +223,13 @@ function isGetattrOnMark(project: Project, node: Node): boolean {
   return object !== undefined && dottedNameOf(project, object) === 'pytest.mark';
 }
 
-export const meaningsOf = perProject((project, written: Node): readonly Meaning[] => {
+/** The module of `pytest.importorskip("name")`. */
+function optionalImportOf(project: Project, node: Node): string | undefined {
+  const isImport = node.is('call') && lastName(calleeOf(node)) === 'importorskip';
+  return isImport && calledName(project, node) === 'pytest.importorskip' ? stringOf(argumentsOf(node)[0]) : undefined;
+}
+
+function evaluate(project: Project, written: Node): readonly Meaning[] {
   const node = bare(written);
   const either = (branches: readonly (Node | undefined)[]): Meaning[] =>
     branches.flatMap((branch) => (branch ? meaningsOf(project, branch) : []));
@@ -224,11 +238,15 @@ export const meaningsOf = perProject((project, written: Node): readonly Meaning[
   if (node.is('conditional_expression')) return either([node.children[0], node.children[2]]);
   if (node.is('boolean_operator')) return either(node.children);
   if (isGetattrOnMark(project, node)) return external(`pytest.mark.${stringOf(argumentsOf(node)[1]) ?? '?'}`);
+  const optional = optionalImportOf(project, node);
+  if (optional) return moduleOrigin(project, optional, node.file);
   if (!node.is('subscript')) return [{ kind: 'node', node }];
   const index = integerOf(node.child('subscript'));
   if (index === undefined) return UNKNOWN;
   return either([node.child('value')]).flatMap((meaning) => itemOf(project, meaning, index));
-}, []);
+}
+
+export const meaningsOf = perProject((project, node: Node): readonly Meaning[] => distinct(evaluate(project, node)), []);
 
 /** The nodes that an expression may evaluate to; undefined if it may be anything else. */
 export function nodesOf(project: Project, node: Node): Node[] | undefined {

@@ -1,4 +1,4 @@
-import { reachable } from '../../engine/collections.js';
+import { reachable, unique } from '../../engine/collections.js';
 import { perProject, type Project } from '../project.js';
 import {
   argumentFor,
@@ -128,10 +128,10 @@ export function argumentsPassedTo(project: Project, { site, name, value }: Bindi
 /** Like `meaningsOf`, but a parameter stands for what its callers pass. */
 export const valuesOf = perProject(
   (project, node: Node): readonly Meaning[] =>
-    meaningsOf(project, node).flatMap((meaning) => {
+    unique(meaningsOf(project, node).flatMap((meaning) => {
       const passed = meaning.kind === 'parameter' ? argumentsPassedTo(project, meaning.binding) : undefined;
       return passed?.flatMap((argument) => valuesOf(project, argument)) ?? meaning;
-    }),
+    })),
   [],
 );
 

@@ -1,39 +1,45 @@
-import { memoized } from '../../engine/collections.js';
+import { cached } from '../../engine/collections.js';
 import { escapeRegExp, offsetsOf } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
 import { Project } from '../project.js';
-import { argumentStarts } from '../syntax/lexer.js';
+import { argumentStarts, skimBrackets } from '../syntax/lexer.js';
 
-const CALLED = /\w+(?:\s*\.\s*\w+)*[\s)]*\(|mark\s*,/y;
+const CALLED = /\w+(?:\s*\.\s*\w+)*[\s)]*\(/y;
 const NOT_A_WRAPPER =
   /mark\.parametrize\b|(?<=\b(?:marks=|pytestmark = |applymarker\(|add_marker\()[\w.]{0,60})|(?<=\bpytest\.)(?!mark\b)/y;
+const NAMED_CONDITION = /(?<=(?:\w = |return )[\w.]{0,60})mark\.(?:skipif|xfail)\(\s*[^\s([]/y;
+const KEYWORD = /\w+\s*=(?!=)|\*\*/y;
 
-/** Where a mark, or a name that may stand for one, is called other than as a decorator. */
-export function markCalls({ document, workspace }: Scan, includesMarkPositions = false): number[] {
-  const { text } = document;
-  return Project.of(workspace)
-    .aliases.usesIn(document)
-    .filter(
-      (offset) =>
-        matchesAt(CALLED, text, offset) && (includesMarkPositions || !matchesAt(NOT_A_WRAPPER, text, offset)),
-    );
+/** A wrapper has a positional argument, or is called again. `name = skipif(condition, reason=…)` is a whole mark. */
+function mayWrap(text: string, offset: number): boolean {
+  if (matchesAt(/mark\s*,/y, text, offset)) return true;
+  if (!matchesAt(CALLED, text, offset) || matchesAt(NOT_A_WRAPPER, text, offset)) return false;
+  const { starts, end } = skimBrackets(text, text.indexOf('(', offset));
+  const positionals = starts.filter((start) => !matchesAt(KEYWORD, text, start)).length;
+  const hasReason = starts.some((start) => text.startsWith('reason', start));
+  const isWholeMark = positionals === 1 && hasReason && matchesAt(NAMED_CONDITION, text, offset);
+  return (positionals > 0 && !isWholeMark) || matchesAt(/[\s)]*(?:\(|\.with_args)/y, text, end);
 }
 
-const callsOf = memoized((_: Document) => ({ starts: undefined as number[][] | undefined }));
+/** Where a mark, or a name that may stand for one, may be called on a row. */
+export function markCalls({ document, workspace }: Scan): number[] {
+  return Project.of(workspace).aliases.usesIn(document).filter((offset) => mayWrap(document.text, offset));
+}
+
+/** Where a name that may stand for a mark is followed by `rest`. */
+export function aliasesBefore({ document, workspace }: Scan, rest: string): number[] {
+  const aliases = Project.of(workspace).aliases.namesIn(document).map(escapeRegExp);
+  return aliases.length > 0 ? offsetsOf(document.text, new RegExp(`\\b(?:${aliases.join('|')})${rest}`, 'g')) : [];
+}
+
+const callsByDocument = new WeakMap<Document, number[][]>();
 
 /** Where the arguments start, for each call that may be of `parametrize`. The trigger must list that word. */
-export function parametrizeArguments({ document, workspace, offsets }: Scan): number[][] {
-  const { text } = document;
-  return (callsOf(document).starts ??= (() => {
-    const aliases = Project.of(workspace)
-      .aliases.namesIn(document)
-      .filter((name) => name !== 'parametrize');
-    const aliased =
-      aliases.length > 0
-        ? offsetsOf(text, new RegExp(`@[\\w.]*\\b(?:${aliases.map(escapeRegExp).join('|')})\\(`, 'g'))
-        : [];
-    const direct = offsets('parametrize').filter((offset) => matchesAt(/parametrize\s*\(/y, text, offset));
-    return [...direct, ...aliased].map((offset) => argumentStarts(text, text.indexOf('(', offset)));
-  })());
+export function parametrizeArguments(scan: Scan): number[][] {
+  const { text } = scan.document;
+  return cached(callsByDocument, scan.document, () => {
+    const direct = scan.offsets('parametrize').filter((offset) => matchesAt(/\w+\s*\(/y, text, offset));
+    return [...new Set([...direct, ...aliasesBefore(scan, '\\(')])].map((offset) => argumentStarts(text, offset));
+  });
 }

@@ -1,8 +1,7 @@
-import { escapeRegExp, offsetsOf } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import { markOf } from '../names/marks.js';
-import { Project } from '../project.js';
 import { fateOf } from '../rows/flow.js';
+import { aliasesBefore } from '../rows/triggers.js';
 import { callability } from '../rows/values.js';
 import { type PythonRule, report } from '../rule.js';
 import { argumentsOf, calleeOf, callOf, lastName, positionalsOf } from '../syntax/expressions.js';
@@ -10,13 +9,9 @@ import { argumentsOf, calleeOf, callOf, lastName, positionalsOf } from '../synta
 const ONE_NAME = String.raw`\(\s*[A-Za-z_][\w.]*\s*(?:,\s*)?\)`;
 const DIRECT = new RegExp(String.raw`\w+\.\w+${ONE_NAME}`, 'y');
 
-function find({ document, workspace, offsets }: Scan): number[] {
-  const aliases = Project.of(workspace).aliases.namesIn(document).map(escapeRegExp);
-  const aliased =
-    aliases.length > 0
-      ? offsetsOf(document.text, new RegExp(`\\b(?:${aliases.join('|')})${ONE_NAME}`, 'g'))
-      : [];
-  return [...offsets('mark').filter((offset) => matchesAt(DIRECT, document.text, offset)), ...aliased];
+function find(scan: Scan): number[] {
+  const direct = scan.offsets('mark').filter((offset) => matchesAt(DIRECT, scan.document.text, offset));
+  return [...direct, ...aliasesBefore(scan, ONE_NAME)];
 }
 
 export const callableMarkArgument: PythonRule = {

@@ -2,6 +2,7 @@ import { memoized, unique } from '../../engine/collections.js';
 import { hasWord, wordOffsets } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
+import type { Workspace } from '../../engine/workspace.js';
 import { PYTHON_IMPORTS } from '../names/imports.js';
 import { fixtureDecoratorOf } from '../names/marks.js';
 import { functionsCalledBy } from '../names/uses.js';
@@ -22,22 +23,26 @@ const fixtureNamesIn = memoized(({ text }: Document): string[] => {
   return unique(names);
 });
 
+const fixtureNamesOfModules = memoized((workspace: Workspace) =>
+  memoized((paths: readonly string[]) => paths.flatMap((path) => workspace.document(path) ?? []).flatMap((each) => fixtureNamesIn(each))),
+);
+
 function find({ document, workspace }: Scan): number[] {
   const { text, path } = document;
   const { graph } = Project.of(workspace);
-  const { stems } = PYTHON_IMPORTS.importsOf(document);
-  const modules = [...stems]
-    .flatMap((stem) => graph.filesCalled(stem, path))
-    .flatMap((each) => workspace.document(each) ?? []);
-  const names = unique([document, ...modules].flatMap((each) => fixtureNamesIn(each)));
-  // A function that takes the fixture as an argument calls its value.
-  const isArgument = (name: string, offset: number): boolean =>
-    text[offset - 1] !== '.' &&
-    enclosingFunctions(text, offset).some(({ header }) => hasWord(header.slice(header.indexOf('(')), name));
-  return names.flatMap((name) =>
-    wordOffsets(text, name).filter(
-      (at) => text[at + name.length] === '(' && !text.startsWith('def ', at - 4) && !isArgument(name, at),
-    ),
+  const { stems, starred } = PYTHON_IMPORTS.importsOf(document);
+  const own = fixtureNamesIn(document);
+  const imported = [...stems].flatMap((stem) => fixtureNamesOfModules(workspace)(graph.filesCalled(stem, path)));
+  const isReachable = (name: string, offset: number): boolean => {
+    const owner = /(\w*)\.$/.exec(text.slice(Math.max(0, offset - 60), offset))?.[1];
+    if (owner !== undefined) return owner === 'self' ? own.includes(name) : stems.has(owner) && imported.includes(name);
+    // A function that takes the fixture as an argument calls its value.
+    const takesIt = ({ header }: { header: string }): boolean => hasWord(header.slice(header.indexOf('(')), name);
+    const isInScope = own.includes(name) || stems.has(name) || starred.size > 0;
+    return isInScope && !text.startsWith('def ', offset - 4) && !enclosingFunctions(text, offset).some(takesIt);
+  };
+  return unique([...own, ...imported]).flatMap((name) =>
+    wordOffsets(text, name).filter((at) => text[at + name.length] === '(' && isReachable(name, at)),
   );
 }
 

@@ -12,7 +12,7 @@ function find(scan: Scan): number[] {
       Math.max(0, text.lastIndexOf('def ', offset)),
       text.indexOf('def ', offset),
     );
-    return (decorators.match(/^[ \t]*@/gm)?.length ?? 0) > 1;
+    return (decorators.match(/^[ \t]*@(?!classmethod|staticmethod)/gm)?.length ?? 0) > 1;
   });
 }
 

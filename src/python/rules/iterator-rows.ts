@@ -1,3 +1,4 @@
+import { wordOffsets } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { fragment, cursorAt, Printer } from '../../layout/printer.js';
@@ -10,12 +11,15 @@ import { type Parametrization, parametrizationOf } from '../rows/parametrization
 import { parametrizeArguments } from '../rows/triggers.js';
 import { type Context, type PythonRule, report } from '../rule.js';
 import { bare, calleeOf } from '../syntax/expressions.js';
+import { skimBrackets } from '../syntax/lexer.js';
 import type { Node } from '../syntax/node.js';
 import { decoratorsOf, ownNodes, returnedBy, statementOf } from '../syntax/statements.js';
 
 const ITERATORS =
   /^(?:builtins\.(?:zip|map|filter|enumerate|reversed|iter)|itertools\.(?!tee$)[\w.]+|six\.moves\.(?:zip|map|filter))$/;
-const COLLECTION_CALL = /(?:list|tuple|range|sorted|set|np\.\w+)\(/y;
+const HEAD = /(?:argvalues\s*=\s*)?([\w.]*)(\(?)/y;
+const ASSIGNED = /\w+(?: = |=(?!=)|: [^=\n]{1,100} = )/y;
+const GIVES_COLLECTION = /^(?:list|tuple|range|sorted|set|np\..*|.*\.(?:items|keys|values|split))$/;
 const MAX_HELPER_DEPTH = 3;
 
 /** The code that a one-shot iterator runs late; undefined if `written` is not known to be one. */
@@ -81,25 +85,24 @@ function check({ project, source }: Context, { call, rows }: Parametrization): R
   return [report(rows, message + (unsafe ? sharing : ''), advice, edits, { unsafe })];
 }
 
+/** Whether the expression at `offset` is a generator, a call that may give an iterator, or a name for either. */
+function mayBeIterator(text: string, offset: number, depth = 0): boolean {
+  HEAD.lastIndex = offset;
+  const [, name = '', bracket] = HEAD.exec(text) ?? [];
+  if (bracket && name) return !GIVES_COLLECTION.test(name);
+  if (bracket) {
+    const { starts: [first = offset, second], end } = skimBrackets(text, HEAD.lastIndex - 1);
+    return /\sfor\s/.test(text.slice(first, second ?? end)) || (second === undefined && depth < MAX_HELPER_DEPTH && mayBeIterator(text, first, depth + 1));
+  }
+  if (depth > MAX_HELPER_DEPTH || name.includes('.')) return false;
+  return wordOffsets(text, name).some((at) => matchesAt(ASSIGNED, text, at) && mayBeIterator(text, ASSIGNED.lastIndex, depth + 1));
+}
+
 function find(scan: Scan): number[] {
   const { text } = scan.document;
-  const mayBeIterator = (offset: number): boolean => {
-    const head = /(?:argvalues\s*=\s*)?(?:([\w.]+)(\(?)|(\())/y;
-    head.lastIndex = offset;
-    const [found, name = '', isCalled, isBracket] = head.exec(text) ?? [];
-    if (isBracket) return matchesAt(/[^@]{0,2000}?\sfor\s/y, text, offset);
-    if (!found || name.length === 0) return false;
-    if (isCalled) return !matchesAt(COLLECTION_CALL, text, head.lastIndex - name.length - 1);
-    return (
-      !name.includes('.') &&
-      new RegExp(
-        `\\b${name}\\s*(?::[^=\\n]+)?=\\s*(?:\\((?=[^=@]{0,2000}?\\sfor\\s)|(?!(?:list|tuple|sorted)\\()[\\w.]+\\(|\\w+\\r?\\n)`,
-      ).test(text)
-    );
-  };
   return parametrizeArguments(scan)
     .flatMap((starts) => starts.find((at) => text.startsWith('argvalues', at)) ?? starts[1] ?? [])
-    .filter(mayBeIterator);
+    .filter((offset) => mayBeIterator(text, offset));
 }
 
 export const iteratorRows: PythonRule = {

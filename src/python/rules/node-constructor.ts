@@ -3,6 +3,7 @@ import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { cursorAt, fragment, group, type Part, Printer } from '../../layout/printer.js';
 import { classMember, dottedNameOf, externalBasesOf, lineageOf, nodesOf } from '../names/resolve.js';
+import { lookUp } from '../names/scopes.js';
 import { NODE_CLASSES } from '../names/well-known.js';
 import type { Project } from '../project.js';
 import { type Context, type PythonRule, report } from '../rule.js';
@@ -72,14 +73,27 @@ function editsFor(
   return [source.replace(list, text)];
 }
 
+function pathEdits(context: Context, fspath: Node): Edit[] | undefined {
+  const { source } = context;
+  const value = fspath.child('value') ?? fspath;
+  const node = lastName(value) === 'fspath' ? value.child('object') : undefined;
+  if (node) return [source.replace(fspath, `path=${node.text}.path`)];
+  // A hook's own argument changes type with the hook.
+  const isHookArgument = lookUp(value.text, value).some(({ kind, site }) => kind === 'parameter' && nameOf(site).startsWith('pytest_'));
+  const path = isHookArgument ? undefined : context.spell(fspath, 'Path', 'pathlib');
+  return path && [source.replace(fspath, `path=${path.text}(${source.masked(value)})`), ...path.edits];
+}
+
 function checkCall(context: Context, call: Node): Report[] {
   const { project } = context;
   const isFactory = lastName(calleeOf(call)) === 'from_parent';
   const { kinds, constructor } = classOf(project, (isFactory && receiverOf(call)) || calleeOf(call));
   const fspath = keywordOf(call, 'fspath');
   if (kinds.length === 0) return [];
-  if (isFactory)
-    return fspath ? [report(fspath, 'nodes no longer take fspath', 'Pass path=, as a pathlib.Path.')] : [];
+  if (isFactory) {
+    const advice = 'Pass path=, as a pathlib.Path.';
+    return fspath ? [report(fspath, 'nodes no longer take fspath', advice, pathEdits(context, fspath), { since: '7.0' })] : [];
+  }
   const edits = editsFor(context, call, kinds.some(isFileKind), constructor);
   return [
     report(

@@ -1,5 +1,5 @@
 import { theOnly, unique } from '../../engine/collections.js';
-import type { Scan } from '../../engine/trigger.js';
+import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Edit, Range } from '../../engine/types.js';
 import { insertItem } from '../../layout/listing.js';
 import { cursorAt, fragment, group, type Part, Printer } from '../../layout/printer.js';
@@ -129,7 +129,7 @@ function editsFor(context: Context, test: Node): Edit[] | undefined {
 }
 
 function find({ document: { text, path }, offsets }: Scan): number[] {
-  const yields = offsets('yield');
+  const yields = offsets('yield').filter((offset) => matchesAt(/(?<=[\n:;(][ \t]{0,80})/y, text, offset));
   const naming = yields.length > 0 ? namingOf(path) : undefined;
   if (!naming?.isTestFile(path)) return [];
   return yields.filter((offset) => naming.isTestFunction(enclosingFunctions(text, offset)[0]?.name ?? ''));

@@ -37,7 +37,7 @@ export function namesDefinedIn(scope: Node): string[] {
     descendantsOf(statement, (node) => !node.is('class_definition', 'call', 'list', ...FUNCTIONS)).flatMap(
       (node) => {
         if (node.is('import_from_statement')) return namesBoundBy(node).map(({ text }) => text);
-        if (node.is('assignment')) return node.child('left')?.text ?? [];
+        if (node.is('assignment')) return node.children[0]?.is('identifier') ? node.children[0].text : [];
         return node.is('class_definition', 'function_definition') ? nameOf(node) : [];
       },
     );

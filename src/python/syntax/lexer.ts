@@ -20,7 +20,8 @@ const SURELY_STATEMENT = /[ \t]*(?:def|class|import|async def) |@\w/y;
 const SIGNIFICANT = /[#'"()[\]{}\n]/g;
 const BLANK = /[ \t\f\r]*/y;
 const STRING_STOPS = { "'": /['\\\n{]/g, '"': /["\\\n{]/g };
-const ARGUMENT_STOPS = /[#'"()[\]{},]/g;
+const ITEM_STOPS = /[#'"()[\]{},]/g;
+const NESTED_STOPS = /[#'"()[\]{}]/g;
 const FILLER = /\s*(?:#.*\s*)*/y;
 const FIELD_STOPS = /['"{}:\n]/g;
 
@@ -140,19 +141,25 @@ export function lex(text: string): Lexed {
   return lexed;
 }
 
-/** Where each argument starts, in the call whose bracket is at `open`. */
-export function argumentStarts(text: string, open: number): number[] {
+/** Where each item starts in the brackets that open at `open`, and where those end. */
+export function skimBrackets(text: string, open: number): { starts: number[]; end: number } {
   const starts: number[] = [];
-  for (let at = open, depth = 0; at < text.length; at = search(ARGUMENT_STOPS, text, at + 1)) {
-    const character = text.charAt(at);
+  let at = open;
+  for (let depth = 0; at < text.length; at = search(depth > 1 ? NESTED_STOPS : ITEM_STOPS, text, at + 1)) {
+    const character = text[at];
     if (character === '#') at = endOfLine(text, at);
-    else if ('"\''.includes(character)) at = skipString(text, at) - 1;
-    else if ('([{'.includes(character)) depth++;
+    else if (character === '"' || character === "'") at = skipString(text, at) - 1;
+    else if (character === '(' || character === '[' || character === '{') depth++;
     else if (character !== ',' && --depth === 0) break;
-    if (at !== open && (character !== ',' || depth > 1)) continue;
+    if (at !== open && character !== ',') continue;
     FILLER.lastIndex = at + 1;
     FILLER.test(text);
     if (text[FILLER.lastIndex] !== ')') starts.push(FILLER.lastIndex);
   }
-  return starts;
+  return { starts, end: at + 1 };
+}
+
+/** Where each argument starts, in the call whose name is at `offset`. */
+export function argumentStarts(text: string, offset: number): number[] {
+  return skimBrackets(text, text.indexOf('(', offset)).starts;
 }

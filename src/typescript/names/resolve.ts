@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { reachable, theOnly } from '../../engine/collections.js';
+import { reachable, theOnly, unique } from '../../engine/collections.js';
 import { perProject, type Project } from '../project.js';
 import {
   bare,
@@ -127,7 +127,7 @@ const meaningsOfDeclared = perProject((project, declared: ts.Identifier): readon
   if (!ts.isVariableDeclaration(parent))
     return ts.isBindingElement(parent) ? UNKNOWN : [{ kind: 'node', node: parent }];
   const values = assignedValues(declared);
-  return values.length > 0 ? values.flatMap((value) => meaningsOf(project, value)) : UNKNOWN;
+  return values.length > 0 ? unique(values.flatMap((value) => meaningsOf(project, value))) : UNKNOWN;
 }, []);
 
 /** What an expression may evaluate to. */

@@ -1,0 +1,80 @@
+import type * as Ruff from '@astral-sh/ruff-wasm-nodejs';
+import { pythonFormatOf } from '../../config/formatters.js';
+import { loadModule } from '../../config/read.js';
+import { cached, firstIndex } from '../../engine/collections.js';
+import { contains } from '../../engine/text.js';
+import type { Edit, Range, Settings } from '../../engine/types.js';
+import { reformatUnits, type Unit } from '../../layout/reformat.js';
+import type { Source } from '../../layout/source.js';
+import type { PythonFile } from '../syntax/file.js';
+import { realignments } from './realign.js';
+import { isHandFormatted, sourceOf } from './source.js';
+
+// The formatter's memory never shrinks, and a statement this long is generated data.
+const MAX_UNIT_LENGTH = 200_000;
+const formatters = new Map<string, Ruff.Workspace>();
+
+function format(code: string, { style, document }: Source): string | undefined {
+  const usesTabs = style.indent.startsWith('\t');
+  const options = {
+    'line-length': style.lineLength,
+    'indent-width': usesTabs ? 4 : style.indent.length,
+    format: {
+      'indent-style': usesTabs ? 'tab' : 'space',
+      'quote-style': 'preserve',
+      'skip-magic-trailing-comma': pythonFormatOf(document.path).ruffFormat['skip-magic-trailing-comma'] === true,
+    },
+  };
+  try {
+    const ruff = loadModule('@astral-sh/ruff-wasm-nodejs') as typeof Ruff;
+    const create = (): Ruff.Workspace => new ruff.Workspace(options, ruff.PositionEncoding.Utf16);
+    return cached(formatters, JSON.stringify(options), create).format(code);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The stand-in code that makes some lines a whole module: blocks around them, a clause before, a body after. */
+function scaffoldFor(source: Source, code: Range): { prefix: string; suffix: string } {
+  const { indent } = source.style;
+  const margin = source.indentAt(code.start);
+  const blocks = Array.from({ length: Math.floor(margin.length / indent.length) }, (_, level) => `${indent.repeat(level)}if 1:\n`);
+  const text = source.slice(code);
+  const body = `${margin}${indent}pass\n`;
+  const opener = /^(?:elif|else)\b/.test(text) ? 'if 1' : /^(?:except|finally)\b/.test(text) ? 'try' : undefined;
+  const isLoneDecorator = text.startsWith('@') && !/\n\s*(?:async def|def|class) /.test(text);
+  return {
+    prefix: blocks.join('') + (opener ? `${margin}${opener}:\n${body}` : ''),
+    suffix: isLoneDecorator ? `${margin}def f():\n${body}` : text.endsWith(':') ? body : '',
+  };
+}
+
+/** The logical line that holds an edit, or else the whole statement. */
+function unitOf(file: PythonFile, source: Source, edit: Edit): Unit | undefined {
+  const { lines } = file.lexed;
+  const line = lines[firstIndex(lines, (each) => source.line(each.end).end >= edit.start)];
+  const holds = (range: Range | undefined): boolean => range !== undefined && contains(source.wholeLines(range), edit);
+  const code = holds(line) ? line : file.placesOf({ start: edit.start, end: edit.end + 1 })[0]?.span;
+  if (!code || !holds(code) || code.end - code.start > MAX_UNIT_LENGTH) return undefined;
+  return {
+    ...source.wholeLines(code),
+    format(text) {
+      const { prefix, suffix } = scaffoldFor(source, code);
+      const formatted = format(prefix + text + suffix, source);
+      if (!formatted?.startsWith(prefix) || !formatted.endsWith(suffix)) return undefined;
+      return formatted.slice(prefix.length, formatted.length - suffix.length).replace(/^\n+/, '');
+    },
+  };
+}
+
+/** In a file that is laid out by hand, the formatter only wraps a line that an edit made too long. */
+export function reformatPython(file: PythonFile, edits: readonly Edit[], settings: Settings): Promise<Edit[]> {
+  const source = sourceOf(file, settings);
+  const addsImport = (edit: Edit): boolean => edit.start === edit.end && /^\s*(?:import|from) /.test(edit.text);
+  const realigned = [...edits, ...realignments(file, source, edits)];
+  const isWanted = (own: readonly Edit[]): boolean =>
+    !isHandFormatted(file) || (own.every(({ text }) => !text.includes('\n')) && source.overflows(own));
+  const others = realigned.filter((edit) => !addsImport(edit));
+  const formatted = reformatUnits(source, others, (edit) => unitOf(file, source, edit), isWanted);
+  return formatted.then((result) => [...realigned.filter(addsImport), ...result]);
+}
