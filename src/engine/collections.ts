@@ -5,7 +5,8 @@ interface Store<K, V> {
 }
 
 export function cached<K, V>(store: Store<K, V>, key: K, compute: () => NoInfer<V>): V {
-  if (store.has(key)) return store.get(key) as V;
+  const known = store.get(key);
+  if (known !== undefined || store.has(key)) return known as V;
   const value = compute();
   store.set(key, value);
   return value;

@@ -35,11 +35,18 @@ function matchingLines(before: readonly string[], after: readonly string[]): [nu
 }
 
 export function changedLines(before: readonly string[], after: readonly string[]): Change[] {
+  const shorter = Math.min(before.length, after.length);
+  let [head, tail] = [0, 0];
+  while (head < shorter && before[head] === after[head]) head++;
+  while (head + tail < shorter && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  const [old, current] = [before.slice(head, before.length - tail), after.slice(head, after.length - tail)];
+
   const changes: Change[] = [];
   let [a, b] = [0, 0];
-  for (const [nextA, nextB] of [...matchingLines(before, after), [before.length, after.length] as const]) {
-    if (nextA > a || nextB > b)
-      changes.push({ before: { start: a, end: nextA }, after: { start: b, end: nextB } });
+  for (const [nextA, nextB] of [...matchingLines(old, current), [old.length, current.length] as const]) {
+    if (nextA > a || nextB > b) {
+      changes.push({ before: { start: head + a, end: head + nextA }, after: { start: head + b, end: head + nextB } });
+    }
     [a, b] = [nextA + 1, nextB + 1];
   }
   return changes;

@@ -25,7 +25,9 @@ export function offsetsOf(text: string, pattern: RegExp): number[] {
   return Array.from(text.matchAll(pattern), (match) => match.index);
 }
 
-const isWordCharacter = (character = ''): boolean => /[\w$]/.test(character);
+const WORD_CHARACTERS = Uint8Array.from({ length: 128 }, (_, code) => Number(/[\w$]/.test(String.fromCharCode(code))));
+
+const isWordAt = (text: string, offset: number): boolean => WORD_CHARACTERS[text.charCodeAt(offset)] === 1;
 
 /** Where `word` stands whole, in code, strings and comments alike. */
 export function wordOffsets(text: string, word: string, range?: Range): number[] {
@@ -33,7 +35,7 @@ export function wordOffsets(text: string, word: string, range?: Range): number[]
   const part = range ? text.slice(range.start, range.end) : text;
   const offsets: number[] = [];
   for (let at = word ? part.indexOf(word) : -1; at !== -1; at = part.indexOf(word, at + word.length)) {
-    if (!isWordCharacter(part[at - 1]) && !isWordCharacter(part[at + word.length])) offsets.push(base + at);
+    if (!isWordAt(part, at - 1) && !isWordAt(part, at + word.length)) offsets.push(base + at);
   }
   return offsets;
 }

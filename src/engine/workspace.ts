@@ -13,6 +13,8 @@ export interface Storage {
 
 /** A read-only view of the project at one moment. Changed text makes a new view. */
 export class Workspace {
+  /** The view before any fix. Fixes move no file and import none of the project's, so indexes of it stay true. */
+  readonly origin: Workspace;
   private readonly listings = new Map<string, readonly string[]>();
 
   constructor(
@@ -20,7 +22,10 @@ export class Workspace {
     /** The files being migrated. */
     readonly targets: readonly string[],
     readonly overlay: ReadonlyMap<string, Document> = new Map(),
-  ) {}
+    origin?: Workspace,
+  ) {
+    this.origin = origin ?? this;
+  }
 
   document(path: string): Document | undefined {
     return this.overlay.get(path) ?? this.storage.read(path);
@@ -32,17 +37,23 @@ export class Workspace {
 
   /** Every file of the project that holds `path`. The same array for every file of one project. */
   projectFiles(path: string): readonly string[] {
+    if (this.origin !== this) return this.origin.projectFiles(path);
     const root = this.storage.projectRoot(path);
     return cached(this.listings, root, () => {
       // Files that were named outright belong to the project even where a walk would skip them.
       const named = [...this.targets, ...this.overlay.keys()];
-      const members = named.filter((other) => this.storage.projectRoot(other) === root);
-      return [...new Set([...this.storage.list(root), ...members])].sort();
+      const listed = new Set(this.storage.list(root));
+      const members = named.filter((other) => !listed.has(other) && this.storage.projectRoot(other) === root);
+      return [...new Set([...listed, ...members])].sort();
     });
   }
 
+  /** The view after fixes have changed these files. */
   with(documents: readonly Document[]): Workspace {
-    const changed = documents.map((document) => [document.path, document] as const);
-    return new Workspace(this.storage, this.targets, new Map([...this.overlay, ...changed]));
+    return new Workspace(this.storage, this.targets, new Map([...this.overlay, ...byPath(documents)]), this.origin);
   }
+}
+
+export function byPath(documents: readonly Document[]): Map<string, Document> {
+  return new Map(documents.map((document) => [document.path, document]));
 }

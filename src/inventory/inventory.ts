@@ -151,7 +151,7 @@ export async function takeInventory(
   }
   const withConftests = unique([
     ...sources,
-    ...unique(tests.map(({ file }) => file.path)).flatMap((path) => project.conftestsOf(path)),
+    ...unique(tests.map(({ file }) => file.path)).flatMap((path) => project.modules.conftestsOf(path)),
   ]).sort();
   const adding = withConftests
     .flatMap((path) => workspace.document(path) ?? [])

@@ -9,7 +9,7 @@ import { sortEdits } from '../engine/edits.js';
 import { Inspector } from '../engine/inspector.js';
 import { checkSize } from '../engine/limits.js';
 import type { Document, Edit, Finding, Range } from '../engine/types.js';
-import { Workspace } from '../engine/workspace.js';
+import { byPath, Workspace } from '../engine/workspace.js';
 import { Disk } from '../files/disk.js';
 import { isReadOnly } from '../files/write.js';
 import { isSource, LANGUAGES, RULE_SET, RULES } from '../run/catalogue.js';
@@ -129,9 +129,7 @@ export class EditorState {
     )
       return undefined;
     checkSize(document.text.length);
-    const workspace = new Workspace(this.disk, [document.path]).with(
-      [...this.buffers.values()].map((each) => each.document),
-    );
+    const workspace = new Workspace(this.disk, [document.path], byPath([...this.buffers.values()].map((each) => each.document)));
     const inspector = new Inspector({
       languages: LANGUAGES,
       rules: RULES,

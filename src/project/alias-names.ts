@@ -3,7 +3,7 @@ import { cached, memoized, reachable, unique } from '../engine/collections.js';
 import { hasWord } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
 import { type Aliases, aliasesIn } from './alias-text.js';
-import { type ImportGraph, isPackageIndex, stemOf } from './import-graph.js';
+import { type ImportGraph, isPackageIndex, reaches, stemOf } from './import-graph.js';
 
 const resultsOf = memoized((_: Document) => new Map<string, Aliases>());
 
@@ -13,7 +13,7 @@ export class AliasNames {
   private readonly namesByPath = new Map<string, readonly string[]>();
   private readonly covered = new Set<Document>();
   private readonly coveredStems = new Map<readonly string[], Set<string>>();
-  private readonly answers = new Map<Document, Aliases & { readonly imported: readonly string[] }>();
+  private readonly answers = new Map<Document, Aliases>();
 
   /** `mayNameMark` tells whether the word `mark` can be the library's in a text. */
   constructor(
@@ -21,21 +21,10 @@ export class AliasNames {
     private readonly mayNameMark: (text: string) => boolean,
   ) {}
 
-  usesIn(document: Document): readonly number[] {
-    return this.answerFor(document).uses;
-  }
-
-  /** Every name that may stand for a mark in the file, whether or not it is used. */
-  namesIn(document: Document): string[] {
-    const { defined, imported } = this.answerFor(document);
-    return [...defined, ...imported];
-  }
-
-  private answerFor(document: Document): Aliases & { readonly imported: readonly string[] } {
+  in(document: Document): Aliases {
     return cached(this.answers, document, () => {
       this.cover(document);
-      const imported = this.importedInto(document);
-      return { ...this.aliasesOf(document, imported), imported };
+      return this.aliasesOf(document, this.importedInto(document));
     });
   }
 
@@ -46,8 +35,9 @@ export class AliasNames {
 
   private importedInto(document: Document): string[] {
     const names = new Set<string>();
-    for (const stem of this.graph.syntax.importsOf(document).stems) {
-      for (const name of this.namesByStem.get(stem) ?? []) names.add(name);
+    const imports = this.graph.syntax.importsOf(document);
+    for (const stem of imports.stems) {
+      for (const name of this.namesByStem.get(stem) ?? []) if (reaches(imports, stem, name)) names.add(name);
     }
     return [...names].sort();
   }
@@ -75,11 +65,11 @@ export class AliasNames {
     const imported = this.importedInto(module);
     if (learnedFrom.get(module) === imported.length) return false;
     learnedFrom.set(module, imported.length);
-    const { stems, starred } = this.graph.syntax.importsOf(module);
-    const submodules = isPackageIndex(module.path) ? [...stems].flatMap((stem) => this.graph.filesCalled(stem, module.path)) : [];
+    const { stems, bound, starred } = this.graph.syntax.importsOf(module);
+    const submodules = isPackageIndex(module.path) ? [...(bound ?? stems)].flatMap((stem) => this.graph.filesCalled(stem, module.path)) : [];
     const offered = [
       ...this.aliasesOf(module, imported).offered,
-      ...imported.filter((name) => hasWord(module.text, name)),
+      ...imported.filter((name) => bound?.has(name) ?? hasWord(module.text, name)),
       ...[...starred].flatMap((stem) => [...(this.namesByStem.get(stem) ?? [])]),
       // These can be reached as `package.submodule.name`.
       ...submodules.filter((path) => path.startsWith(dirname(module.path))).flatMap((path) => this.namesByPath.get(path) ?? []),

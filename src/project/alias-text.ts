@@ -17,8 +17,9 @@ const FUNCTION_HEAD = /^([ \t]*)(?:(?:export|default|async) )*(?:(?:def|function
 export interface Aliases {
   /** Where `mark`, or a name that may stand for a mark, is used other than as a decorator. */
   readonly uses: readonly number[];
-  readonly defined: ReadonlySet<string>;
-  /** Those that other files can reach. */
+  /** Where they are used as decorators. */
+  readonly decorators: readonly number[];
+  /** The names defined here that other files can reach. */
   readonly offered: ReadonlySet<string>;
 }
 
@@ -66,17 +67,16 @@ function bindersAt(text: string, offset: number): Binder[] {
 
 /** Follows `seeds` through the assignments and returns of one text. */
 export function aliasesIn(text: string, seeds: readonly string[]): Aliases {
-  const uses: number[] = [];
-  const [defined, offered] = [new Set<string>(), new Set<string>()];
-  reachable(seeds, (name) => {
-    const offsets = wordOffsets(text, name).filter((offset) => !matchesAt(USED_AS_DECORATOR, text, offset));
-    for (const offset of offsets) uses.push(offset);
-    const binders = offsets.flatMap((offset) => bindersAt(text, offset)).filter((binder) => !HOLDS_NO_ALIAS.has(binder.name));
-    for (const binder of binders) {
-      defined.add(binder.name);
-      if (!binder.isLocal) offered.add(binder.name);
-    }
-    return binders.map((binder) => binder.name);
-  });
-  return { uses, defined, offered };
+  const [uses, decorators]: [number[], number[]] = [[], []];
+  const offered = new Set<string>();
+  reachable(seeds, (name) =>
+    wordOffsets(text, name).flatMap((offset) => {
+      const isDecorator = matchesAt(USED_AS_DECORATOR, text, offset);
+      (isDecorator ? decorators : uses).push(offset);
+      const binders = isDecorator ? [] : bindersAt(text, offset).filter((each) => !HOLDS_NO_ALIAS.has(each.name));
+      for (const binder of binders) if (!binder.isLocal) offered.add(binder.name);
+      return binders.map((binder) => binder.name);
+    }),
+  );
+  return { uses: uses.sort((a, b) => a - b), decorators, offered };
 }

@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path';
-import { cached, groupBy, isDefined, memoized, reachable } from '../engine/collections.js';
+import { cached, groupBy, memoized, reachable } from '../engine/collections.js';
 import { hasWord } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
@@ -8,8 +8,15 @@ import type { Workspace } from '../engine/workspace.js';
 export interface Imports {
   /** Every word that may name an imported module. */
   readonly stems: ReadonlySet<string>;
+  /** The words that it binds, so modules and names alike; undefined where the text does not tell. */
+  readonly bound: ReadonlySet<string> | undefined;
   /** Those whose every name it takes in, and so passes on without mentioning any. */
   readonly starred: ReadonlySet<string>;
+}
+
+/** Whether a file that imports from the module `stem` may reach that module's `name`. */
+export function reaches({ bound, starred }: Imports, stem: string, name: string): boolean {
+  return !bound || bound.has(name) || bound.has(stem) || starred.has(stem);
 }
 
 export interface ImportSyntax {
@@ -31,33 +38,46 @@ export function isPackageIndex(path: string): boolean {
   return INDEX_FILE.test(bareName(path));
 }
 
+/** Which files of one project go by each stem, and which import it. */
+class StemIndex {
+  readonly paths: readonly string[];
+  readonly files: ReadonlyMap<string, readonly string[]>;
+  private importers: Map<string, string[]> | undefined;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly syntax: ImportSyntax,
+    projectFiles: readonly string[],
+  ) {
+    this.paths = projectFiles.filter((path) => syntax.owns(path));
+    this.files = groupBy(this.paths, stemOf);
+  }
+
+  /** Reads the whole project, once. */
+  importersOf(stem: string): readonly string[] {
+    if (!this.importers) {
+      this.importers = new Map();
+      for (const document of this.paths.flatMap((path) => this.workspace.document(path) ?? [])) {
+        for (const each of this.syntax.importsOf(document).stems) {
+          if (this.files.has(each)) cached(this.importers, each, () => []).push(document.path);
+        }
+      }
+    }
+    return this.importers.get(stem) ?? NO_FILES;
+  }
+}
+
+const indexesOf = memoized((origin: Workspace) =>
+  memoized((syntax: ImportSyntax) => memoized((files: readonly string[]) => new StemIndex(origin, syntax, files))),
+);
+
 /**
  * Who may import whom, by module names alone. It errs only towards too many edges, so it can choose the
  * files that are worth parsing.
  */
 export class ImportGraph {
-  private readonly documentsOf = memoized((files: readonly string[]) =>
-    files
-      .filter((path) => this.syntax.owns(path))
-      .map((path) => this.workspace.document(path))
-      .filter(isDefined),
-  );
-
-  private readonly filesByStem = memoized((files: readonly string[]) =>
-    groupBy(
-      files.filter((path) => this.syntax.owns(path)),
-      stemOf,
-    ),
-  );
-
-  private readonly importersByStem = memoized((files: readonly string[]) => {
-    const importers = new Map<string, Document[]>();
-    for (const document of this.documentsOf(files)) {
-      for (const stem of this.syntax.importsOf(document).stems)
-        cached(importers, stem, () => []).push(document);
-    }
-    return importers;
-  });
+  private readonly documentsOf = memoized((paths: readonly string[]) => paths.flatMap((path) => this.workspace.document(path) ?? []));
+  private readonly indexes = new Map<string, StemIndex>();
 
   constructor(
     readonly workspace: Workspace,
@@ -66,12 +86,12 @@ export class ImportGraph {
 
   /** The files of the project around `path` that are imported as `stem`. */
   filesCalled(stem: string, path: string): readonly string[] {
-    return this.filesByStem(this.workspace.projectFiles(path)).get(stem) ?? NO_FILES;
+    return this.indexAround(path).files.get(stem) ?? NO_FILES;
   }
 
   /** Reads the whole project, once. */
   documents(path: string): readonly Document[] {
-    return this.documentsOf(this.workspace.projectFiles(path));
+    return this.documentsOf(this.indexAround(path).paths);
   }
 
   mentioning(word: string, path: string): Document[] {
@@ -79,17 +99,29 @@ export class ImportGraph {
   }
 
   importersOf({ path }: Document): readonly Document[] {
-    return this.importersByStem(this.workspace.projectFiles(path)).get(stemOf(path)) ?? [];
+    return this.documentsOf(this.indexAround(path).importersOf(stemOf(path)));
   }
 
   /** The other files that may use `name` of `home`, directly or through re-exports. */
   usersOf(home: Document, name: string): Document[] {
     const mentions = memoized((document: Document) => hasWord(document.text, name));
-    const passesOn = (document: Document): boolean =>
-      document === home || isPackageIndex(document.path) || this.syntax.importsOf(document).starred.size > 0 || mentions(document);
-    const candidates = reachable([home], (document) =>
-      passesOn(document) ? this.importersOf(document) : [],
-    );
-    return candidates.filter((document) => document !== home && mentions(document));
+    const users = new Set<Document>();
+    reachable([home], (offerer) => {
+      const stem = stemOf(offerer.path);
+      const importers = this.importersOf(offerer);
+      for (const importer of importers) {
+ const isReached = importer !== home && reaches(this.syntax.importsOf(importer), stem, name);
+ if (isReached && mentions(importer)) users.add(importer);
+}
+      // A package that imports its own submodule offers it as an attribute.
+      const isParent = ({ path }: Document): boolean => offerer === home && isPackageIndex(path) && home.path.startsWith(dirname(path));
+      return importers.filter((each) => users.has(each) || this.syntax.importsOf(each).starred.has(stem) || isParent(each));
+    });
+    return [...users];
+  }
+
+  private indexAround(path: string): StemIndex {
+    const { workspace, syntax } = this;
+    return cached(this.indexes, path, () => indexesOf(workspace.origin)(syntax)(workspace.projectFiles(path)));
   }
 }

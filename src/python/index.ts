@@ -1,4 +1,6 @@
+import { firstIndex } from '../engine/collections.js';
 import type { CheckRequest, FrontEnd, Language } from '../engine/language.js';
+import type { Range } from '../engine/types.js';
 import { spell } from './edit/imports.js';
 import { reformatPython } from './edit/reformat.js';
 import { sourceOf } from './edit/source.js';
@@ -7,6 +9,7 @@ import { Project } from './project.js';
 import type { Context } from './rule.js';
 import { MARK_RULES, REMOVAL_RULES } from './rules/index.js';
 import { isInVersionShim } from './shims.js';
+import { calleeOf } from './syntax/expressions.js';
 import { PythonFile, UNREADABLE } from './syntax/file.js';
 import { loadParser } from './syntax/parser.js';
 
@@ -23,6 +26,11 @@ function contextOf({ document, workspace, settings, hits, isWanted }: CheckReque
       return sourceOf(file, settings);
     },
     nodes: (...kinds) => file.nodesAround(hits).filter((node) => kinds.includes(node.kind)),
+    calls() {
+      const sorted = hits?.toSorted((a, b) => a - b);
+      const holdsHit = ({ start, end }: Range): boolean => !sorted || (sorted[firstIndex(sorted, (hit) => hit >= start)] ?? end) < end;
+      return file.nodesAround(hits).filter((node) => node.is('call') && holdsHit(calleeOf(node)));
+    },
     sourceOf: (node) => sourceOf(node.file, settings),
     spell: (place, member, module = 'pytest') =>
       spell(project, sourceOf(place.file, settings), place, module, member),

@@ -14,6 +14,8 @@ export interface Context {
   readonly source: Source;
   /** The nodes of these kinds in the statements where the rule's trigger hit. */
   readonly nodes: (...kinds: readonly string[]) => Node[];
+  /** The calls whose callee holds a hit. Resolving a callee may read other files, so this is the cheaper way. */
+  readonly calls: () => Node[];
   /** For edits in another file. */
   sourceOf(node: Node): Source;
   /** How to write `module.member` at `place`; undefined where the module's name is taken. */

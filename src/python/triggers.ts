@@ -49,6 +49,11 @@ export function fixtureDecorators({
     .filter((offset) => matchesAt(/(?<=@[\w.]{0,30})/y, text, offset));
 }
 
+/** Whether names of pytest may stand in the text without `pytest.` before them. */
+export function importsFromPytest(text: string): boolean {
+  return ['from pytest', 'from _pytest', 'import _pytest', 'import pytest as'].some((clause) => text.includes(clause));
+}
+
 export const FIXTURE_WORDS = ['fixture', 'yield_fixture'];
 
 /** The names and headers of the functions around `offset`, innermost first, judged by indentation. */

@@ -5,6 +5,7 @@ import { forgetConfiguration } from '../config/read.js';
 import { causeOf } from '../engine/errors.js';
 import { checkSize } from '../engine/limits.js';
 import { migrate } from '../engine/migrate.js';
+import { byPath, Workspace } from '../engine/workspace.js';
 import { Disk } from '../files/disk.js';
 import { decode } from '../files/encoding.js';
 import { isSource, RULE_SET } from './catalogue.js';
@@ -56,8 +57,8 @@ export async function runSource(
   if (configuration.isExcluded(path)) return untouched;
   try {
     const { text, encode } = decoded(source, path);
-    const session = new Session({
-      disk: new Disk(isSource, [cwd]),
+    const disk = new Disk(isSource, [cwd]);
+const session = new Session({ disk,
       configuration,
       targets: [path],
       named: [],
@@ -65,7 +66,7 @@ export async function runSource(
     const {
       files: [file],
       errors,
-    } = await migrate(session.inspector, session.workspace.with([{ path, text }]));
+    } = await migrate(session.inspector, new Workspace(disk, [path], byPath([{ path, text }])));
     if (!file) return { ...untouched, errors };
     const version = run.isDryRun ? 'before' : 'after';
     const files = [{ ...file, encode, shown: file[version], outcomes: file.outcomes[version] }];

@@ -14,8 +14,7 @@ function markCalls(scan: Scan): number[] {
   const { document, workspace } = scan;
   const { graph, aliases } = indexOf(workspace);
   const own = parametrizations(scan);
-  const calls = aliases
-    .usesIn(document)
+  const calls = aliases.in(document).uses
     .filter((offset) => matchesAt(/[\w$]+(?:\s*\??\.\s*[\w$]+)*[\s)!]*[(<[]/y, document.text, offset));
   // Editors and parsers have a `mark` too; only a project that parametrizes has rows.
   const hasRows =

@@ -22,7 +22,7 @@ const importsOf = memoized(({ path, text }: Document): Imports => {
     return [stemOf(target), basename(target)];
   });
   const passesAll = /\bexport \*|\.\.\.require\(|exports = require\(/.test(text);
-  return { stems: new Set(stems), starred: new Set(passesAll ? stems : []) };
+  return { stems: new Set(stems), bound: undefined, starred: new Set(passesAll ? stems : []) };
 });
 
 export const SCRIPT_IMPORTS: ImportSyntax = {
@@ -30,9 +30,16 @@ export const SCRIPT_IMPORTS: ImportSyntax = {
   importsOf,
 };
 
+interface TextIndex {
+  readonly graph: ImportGraph;
+  readonly aliases: AliasNames;
+  readonly parametrizes: (documents: readonly Document[]) => boolean;
+}
+
 /** What can be known about a workspace's scripts without loading the compiler. */
-export const indexOf = memoized((workspace: Workspace) => {
+export const indexOf = memoized((workspace: Workspace): TextIndex => {
   const graph = new ImportGraph(workspace, SCRIPT_IMPORTS);
+  if (workspace.origin !== workspace) return { ...indexOf(workspace.origin), graph };
   const parametrizes = memoized((documents: readonly Document[]) =>
     documents.some(({ text }) => /\bparametrize\b|\bfixture\(\s*\{/.test(text)),
   );

@@ -48,7 +48,7 @@ function addImportedName(source: Source, statement: Node, name: string): Edit[] 
 function sectionOf(project: Project, module: string, file: PythonFile): number {
   if (module === '__future__') return 0;
   if (STANDARD_LIBRARY.has(module.split('.')[0] ?? '')) return 1;
-  return module.startsWith('.') || project.findModule(module, file.path) ? 3 : 2;
+  return module.startsWith('.') || project.modules.find(module, file.path) ? 3 : 2;
 }
 
 /** Where a statement starts, with the comments that stand directly above it. */

@@ -38,9 +38,9 @@ function looksLikeDouble({ project }: Context, definition: Node): boolean {
     classMember(lineageOf(project, definition), 'get_closest_marker').length > 0
   )
     return false;
-  const instances = mentionsOf(project, definition).flatMap((mention) => callOf(mention) ?? []);
+  const instances = (): Node[] => mentionsOf(project, definition).flatMap((mention) => callOf(mention) ?? []);
   const isInTests = /test/.test(definition.file.path.split(/[\\/]/).slice(-3).join('/'));
-  return soundsLikeNodeDouble(nameOf(definition)) || (isInTests && instances.some(isUsedAsNode));
+  return soundsLikeNodeDouble(nameOf(definition)) || (isInTests && instances().some(isUsedAsNode));
 }
 
 function classDouble(context: Context, method: Node, demandOf: () => Demand): Report[] {

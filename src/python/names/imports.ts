@@ -9,25 +9,27 @@ import { STANDARD_LIBRARY } from './well-known.js';
 
 export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest', 'py']);
 
-const IMPORTED_NAMES = /\bimport(?:[ \t]*\([^)]{0,20000}\)|[ \t]*\*|[ \t](?:[^\n\\]|\\\r?\n){0,5000})/g;
-const FROM_CLAUSE = /\bfrom[ \t]+(\.*)([\w.]*)[\s\\]+$/;
+const IMPORTED_NAMES = /import(?:[ \t]*\(([^)]{0,20000})\)|[ \t]*(\*)|[ \t]((?:[^\n\\]|\\\r?\n){0,5000}))/y;
+const STATEMENT_START = /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from[ \t]{1,9}(\.{0,9})([\w.]{0,200})[\s\\]{1,80})?)/y;
+
+const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_PACKAGES.has(word);
 
 const importsOf = memoized(({ path, text }: Document): Imports => {
-  const stems = new Set<string>();
-  const starred = new Set<string>();
-  for (const { 0: names, index } of text.matchAll(IMPORTED_NAMES)) {
-    const lead = text.slice(text.lastIndexOf('\n', index) + 1, index).slice(-200);
-    const [clause, dots = '', module = ''] = FROM_CLAUSE.exec(lead) ?? [];
-    if (!clause && /\w\s*$/.test(lead) && !lead.endsWith('lazy ')) continue;
-    const words = `${module} ${names.slice('import'.length).replace(/#.*/g, '')}`.match(/\w+/g) ?? [];
-    const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_PACKAGES.has(word);
-    if (!dots && isLibrary(words[0]) && (clause || !names.includes(','))) continue;
-    for (const word of words) stems.add(word);
-    const folder = dots && !module ? basename([...dots].reduce((each) => dirname(each), path)) : undefined;
-    if (folder) stems.add(folder);
-    if (names.endsWith('*')) starred.add(folder ?? words.at(-1) ?? '');
+  const [stems, bound, starred] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  for (let at = text.indexOf('import'); at !== -1; at = text.indexOf('import', at + 1)) {
+    STATEMENT_START.lastIndex = IMPORTED_NAMES.lastIndex = at;
+    const [isStatement, dots, module = ''] = STATEMENT_START.exec(text) ?? [];
+    const parts = module.split('.').filter(Boolean);
+    if (isStatement === undefined || (dots === '' && isLibrary(parts[0]))) continue;
+    const [, bracketed, star, plain] = IMPORTED_NAMES.exec(text) ?? [];
+    const names = (bracketed ?? plain ?? '').replace(/#.*/g, '').match(/\w+/g) ?? [];
+    if (dots === undefined && isLibrary(names[0]) && !plain?.includes(',')) continue;
+    const source = parts.at(-1) ?? (dots && basename([...dots].reduce((each) => dirname(each), path)));
+    for (const name of names) for (const set of [stems, bound]) set.add(name);
+    if (source) stems.add(source);
+    if (source && star) starred.add(source);
   }
-  return { stems, starred };
+  return { stems, bound, starred };
 });
 
 export const PYTHON_IMPORTS: ImportSyntax = { owns: (path) => path.endsWith('.py'), importsOf };

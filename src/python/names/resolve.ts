@@ -54,7 +54,7 @@ function external(name: string): Opaque[] {
 }
 
 function moduleOrigin(project: Project, dotted: string, importer: PythonFile): Opaque[] {
-  const module = project.findModule(dotted, importer.path);
+  const module = project.modules.find(dotted, importer.path);
   return module ? [{ kind: 'module', module }] : external(dotted);
 }
 
@@ -73,10 +73,7 @@ function starImported(project: Project, file: PythonFile, name: string): Origin[
   const sourcesOf = (importer: PythonFile): PythonFile[] =>
     starImportsOf(importer)
       .toReversed()
-      .flatMap((dotted) => {
-        const module = project.findModule(dotted, importer.path);
-        return (module ? project.fileOfModule(module) : undefined) ?? [];
-      });
+      .flatMap((dotted) => project.fileOfModule(project.modules.find(dotted, importer.path)) ?? []);
   for (const source of reachable([file], sourcesOf)) {
     const bindings = source === file ? [] : finalBindings(source.root, name);
     if (bindings.length > 0) return followed(project, bindings);
@@ -143,7 +140,7 @@ function memberOf(project: Project, owner: Meaning, name: string): readonly Orig
   if (owner.kind === 'module') {
     const file = project.fileOfModule(owner.module);
     const exported = file ? exportedBy(project, file, name) : [];
-    const module = project.submodule(owner.module, name);
+    const module = project.modules.submodule(owner.module, name);
     if (exported.length > 0) return exported;
     return module ? [{ kind: 'module', module }] : UNKNOWN;
   }

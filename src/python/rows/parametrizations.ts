@@ -19,6 +19,7 @@ import {
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf } from '../syntax/statements.js';
+import { isLibraryValue } from './values.js';
 
 /** A call of `parametrize`, or of `fixture` with `params`. */
 export interface Parametrization {
@@ -41,7 +42,7 @@ export function looksLikeMetafunc(project: Project, node: Node | undefined): boo
 }
 
 export const parametrizationOf = perProject((project, call: Node): Parametrization | undefined => {
-  if (!call.is('call')) return undefined;
+  if (!call.is('call') || isLibraryValue(project, calleeOf(call))) return undefined;
   const callee = calleeOf(call);
   const params = keywordOf(call, 'params')?.child('value');
   if (params) {

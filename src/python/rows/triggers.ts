@@ -1,5 +1,4 @@
 import { cached } from '../../engine/collections.js';
-import { escapeRegExp, offsetsOf } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
 import { Project } from '../project.js';
@@ -24,13 +23,13 @@ function mayWrap(text: string, offset: number): boolean {
 
 /** Where a mark, or a name that may stand for one, may be called on a row. */
 export function markCalls({ document, workspace }: Scan): number[] {
-  return Project.of(workspace).aliases.usesIn(document).filter((offset) => mayWrap(document.text, offset));
+  return Project.of(workspace).aliases.in(document).uses.filter((offset) => mayWrap(document.text, offset));
 }
 
-/** Where a name that may stand for a mark is followed by `rest`. */
-export function aliasesBefore({ document, workspace }: Scan, rest: string): number[] {
-  const aliases = Project.of(workspace).aliases.namesIn(document).map(escapeRegExp);
-  return aliases.length > 0 ? offsetsOf(document.text, new RegExp(`\\b(?:${aliases.join('|')})${rest}`, 'g')) : [];
+/** Where `mark`, or a name that may stand for a mark, starts text that matches the sticky `pattern`. */
+export function marksMatching({ document, workspace }: Scan, pattern: RegExp): number[] {
+  const { uses, decorators } = Project.of(workspace).aliases.in(document);
+  return [...uses, ...decorators].filter((offset) => matchesAt(pattern, document.text, offset));
 }
 
 const callsByDocument = new WeakMap<Document, number[][]>();
@@ -40,6 +39,6 @@ export function parametrizeArguments(scan: Scan): number[][] {
   const { text } = scan.document;
   return cached(callsByDocument, scan.document, () => {
     const direct = scan.offsets('parametrize').filter((offset) => matchesAt(/\w+\s*\(/y, text, offset));
-    return [...new Set([...direct, ...aliasesBefore(scan, '\\(')])].map((offset) => argumentStarts(text, offset));
+    return [...new Set([...direct, ...marksMatching(scan, /\w+\(/y)])].map((offset) => argumentStarts(text, offset));
   });
 }

@@ -1,4 +1,7 @@
+import { firstIndex } from '../../engine/collections.js';
 import { hasWord } from '../../engine/text.js';
+import { targetOf } from '../names/imports.js';
+import { lookUp } from '../names/scopes.js';
 import { isParam, markOfMeaning } from '../names/marks.js';
 import { calledName, type Meaning, meaningsOf, nodesOf } from '../names/resolve.js';
 import { valuesOf } from '../names/uses.js';
@@ -26,6 +29,17 @@ function rootOf(node: Node): Node {
     inner.child('object') ??
     (inner.is('subscript') ? inner.child('value') : undefined);
   return next ? rootOf(next) : inner;
+}
+
+/** Tells by the import alone, which spares reading a large library that happens to be in the project. */
+export function isLibraryValue(project: Project, node: Node): boolean {
+  const root = rootOf(node);
+  const [binding, other] = root.is('identifier') ? lookUp(root.text, root) : [];
+  if (binding?.kind !== 'import' || other) return false;
+  const { module, member = '' } = targetOf(binding);
+  const { uses } = project.aliases.in(node.file.document);
+  const namesMark = (uses[firstIndex(uses, (at) => at >= node.start)] ?? node.end) < node.end;
+  return DATA_LIBRARIES.has(module.split('.')[0] ?? '') && !namesMark && !/test|param/.test(module + member + node.text.slice(0, 200));
 }
 
 /** A module that never names pytest makes no `param`, and neither does a literal or a data library. */

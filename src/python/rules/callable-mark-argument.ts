@@ -1,18 +1,11 @@
-import { matchesAt, type Scan } from '../../engine/trigger.js';
 import { markOf } from '../names/marks.js';
 import { fateOf } from '../rows/flow.js';
-import { aliasesBefore } from '../rows/triggers.js';
+import { marksMatching } from '../rows/triggers.js';
 import { callability } from '../rows/values.js';
 import { type PythonRule, report } from '../rule.js';
 import { argumentsOf, calleeOf, callOf, lastName, positionalsOf } from '../syntax/expressions.js';
 
-const ONE_NAME = String.raw`\(\s*[A-Za-z_][\w.]*\s*(?:,\s*)?\)`;
-const DIRECT = new RegExp(String.raw`\w+\.\w+${ONE_NAME}`, 'y');
-
-function find(scan: Scan): number[] {
-  const direct = scan.offsets('mark').filter((offset) => matchesAt(DIRECT, scan.document.text, offset));
-  return [...direct, ...aliasesBefore(scan, ONE_NAME)];
-}
+const CALLED_ON_ONE_NAME = /\w+(?:\.\w+)?\(\s*[A-Za-z_][\w.]*\s*(?:,\s*)?\)/y;
 
 export const callableMarkArgument: PythonRule = {
   id: 'callable-mark-argument',
@@ -29,9 +22,9 @@ export const callableMarkArgument: PythonRule = {
       after: `import pytest\n\npytestmark = pytest.mark.converts.with_args(float)\n`,
     },
   ],
-  trigger: { words: ['mark'], find },
-  check: ({ project, source, nodes }) =>
-    nodes('call').flatMap((call) => {
+  trigger: { words: [], find: (scan) => marksMatching(scan, CALLED_ON_ONE_NAME) },
+  check: ({ project, source, calls }) =>
+    calls().flatMap((call) => {
       const [argument] = positionalsOf(call);
       const callee = calleeOf(call);
       if (

@@ -27,23 +27,27 @@ const fixtureNamesOfModules = memoized((workspace: Workspace) =>
   memoized((paths: readonly string[]) => paths.flatMap((path) => workspace.document(path) ?? []).flatMap((each) => fixtureNamesIn(each))),
 );
 
-function find({ document, workspace }: Scan): number[] {
+function find({ document, workspace: { origin } }: Scan): number[] {
   const { text, path } = document;
-  const { graph } = Project.of(workspace);
-  const { stems, starred } = PYTHON_IMPORTS.importsOf(document);
-  const own = fixtureNamesIn(document);
-  const imported = [...stems].flatMap((stem) => fixtureNamesOfModules(workspace)(graph.filesCalled(stem, path)));
-  const isReachable = (name: string, offset: number): boolean => {
-    const owner = /(\w*)\.$/.exec(text.slice(Math.max(0, offset - 60), offset))?.[1];
-    if (owner !== undefined) return owner === 'self' ? own.includes(name) : stems.has(owner) && imported.includes(name);
-    // A function that takes the fixture as an argument calls its value.
-    const takesIt = ({ header }: { header: string }): boolean => hasWord(header.slice(header.indexOf('(')), name);
-    const isInScope = own.includes(name) || stems.has(name) || starred.size > 0;
-    return isInScope && !text.startsWith('def ', offset - 4) && !enclosingFunctions(text, offset).some(takesIt);
-  };
-  return unique([...own, ...imported]).flatMap((name) =>
-    wordOffsets(text, name).filter((at) => text[at + name.length] === '(' && isReachable(name, at)),
-  );
+  const { graph } = Project.of(origin);
+  const imports = PYTHON_IMPORTS.importsOf(document);
+  const callsOf = (callee: string): number[] => wordOffsets(text, callee).filter((at) => text[at + callee.length] === '(');
+  // A function that takes the fixture as an argument calls its value.
+  const isFree = (name: string, offset: number): boolean =>
+    text[offset - 1] === '.'
+      ? text.startsWith('self.', offset - 5)
+      : !text.startsWith('def ', offset - 4) &&
+        !enclosingFunctions(text, offset).some(({ header }) => hasWord(header.slice(header.indexOf('(')), name));
+
+  const bare = new Set(fixtureNamesIn(document));
+  const qualified: string[] = [];
+  for (const stem of imports.stems) {
+    for (const name of fixtureNamesOfModules(origin)(graph.filesCalled(stem, path))) {
+      if (imports.bound?.has(name) === true || imports.starred.has(stem)) bare.add(name);
+      else if (imports.bound?.has(stem)) qualified.push(`${stem}.${name}`);
+    }
+  }
+  return [...[...bare].flatMap((name) => callsOf(name).filter((at) => isFree(name, at))), ...qualified.flatMap(callsOf)];
 }
 
 export const fixtureCall: PythonRule = {
@@ -61,8 +65,8 @@ is for a person to say.`,
     },
   ],
   trigger: { words: [], find },
-  check: ({ project, nodes }) =>
-    nodes('call').flatMap((call) => {
+  check: ({ project, calls }) =>
+    calls().flatMap((call) => {
       const targets = functionsCalledBy(project, call);
       const [fixture] = targets?.every((target) => fixtureDecoratorOf(project, target)) ? targets : [];
       if (!fixture) return [];

@@ -18,7 +18,7 @@ import { decoratorsOf, ownNodes, returnedBy, statementOf } from '../syntax/state
 const ITERATORS =
   /^(?:builtins\.(?:zip|map|filter|enumerate|reversed|iter)|itertools\.(?!tee$)[\w.]+|six\.moves\.(?:zip|map|filter))$/;
 const HEAD = /(?:argvalues\s*=\s*)?([\w.]*)(\(?)/y;
-const ASSIGNED = /\w+(?: = |=(?!=)|: [^=\n]{1,100} = )/y;
+const ASSIGNED = /(?<=\n[ \t]{0,40})\w+(?: = |=(?!=)|: [^=\n]{1,100} = )/y;
 const GIVES_COLLECTION = /^(?:list|tuple|range|sorted|set|np\..*|.*\.(?:items|keys|values|split))$/;
 const MAX_HELPER_DEPTH = 3;
 
@@ -29,9 +29,8 @@ function deferredCode(project: Project, written: Node, depth = 0): Node[] | unde
   if (depth > MAX_HELPER_DEPTH) return undefined;
   if (node.is('identifier')) {
     const [binding, other] = lookUp(node.text, node);
-    const value =
-      binding?.kind === 'assignment' && binding.path.length === 0 && !other ? binding.value : undefined;
-    return value && deferredCode(project, value, depth + 1);
+    const value = binding?.kind === 'assignment' && binding.path.length === 0 && !other ? binding.value : undefined;
+    return value?.is('identifier') ? undefined : value && deferredCode(project, value, depth + 1);
   }
   const [callee, other] = (node.is('call') && functionsCalledBy(project, node)) || [];
   if (!callee || other || decoratorsOf(callee).length > 0) return undefined;
@@ -94,8 +93,9 @@ function mayBeIterator(text: string, offset: number, depth = 0): boolean {
     const { starts: [first = offset, second], end } = skimBrackets(text, HEAD.lastIndex - 1);
     return /\sfor\s/.test(text.slice(first, second ?? end)) || (second === undefined && depth < MAX_HELPER_DEPTH && mayBeIterator(text, first, depth + 1));
   }
-  if (depth > MAX_HELPER_DEPTH || name.includes('.')) return false;
-  return wordOffsets(text, name).some((at) => matchesAt(ASSIGNED, text, at) && mayBeIterator(text, ASSIGNED.lastIndex, depth + 1));
+  if (depth > 0 || name === '' || name.includes('.')) return false;
+  const isAssigned = (at: number): boolean => matchesAt(ASSIGNED, text, at) && mayBeIterator(text, ASSIGNED.lastIndex, depth + 1);
+  return wordOffsets(text, name, { start: 0, end: offset }).some(isAssigned);
 }
 
 function find(scan: Scan): number[] {

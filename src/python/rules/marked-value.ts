@@ -10,7 +10,7 @@ export const markedValue: PythonRule = {
   modern: /\bpytest\.param\b|['"]param['"]/,
   check(context) {
     const rows = context
-      .nodes('call')
+      .calls()
       .filter((call) => context.isWanted(MARKED_VALUE.id, call))
       .flatMap((call) => wrappedRowAt(context, call) ?? []);
     return rows.length > 0

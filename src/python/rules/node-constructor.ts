@@ -1,4 +1,4 @@
-import { wordOffsets } from '../../engine/text.js';
+import { offsetsOf, wordOffsets } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { cursorAt, fragment, group, type Part, Printer } from '../../layout/printer.js';
@@ -16,8 +16,10 @@ import {
   positionalsOf,
   receiverOf,
 } from '../syntax/expressions.js';
+import { argumentStarts } from '../syntax/lexer.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf, parametersOf } from '../syntax/statements.js';
+import { importsFromPytest } from '../triggers.js';
 
 /** Which of pytest's node classes these dotted names are. */
 function nodeKinds(names: readonly (string | undefined)[]): string[] {
@@ -144,7 +146,7 @@ function checkClass({ project }: Context, definition: Node): Report[] {
 /** pytest's node classes where they are called or derived from, and the classes of this file that derive from them. */
 function find({ document: { text }, offsets }: Scan): number[] {
   const named = [...NODE_CLASSES].flatMap(offsets);
-  const importsByName = named.length > 0 && /^\s*from _?pytest[\w.]* import/m.test(text);
+  const importsByName = named.length > 0 && importsFromPytest(text);
   const own = named.filter(
     (offset) => importsByName || matchesAt(/(?<=\b(?:_?pytest|py\.test)(?:\.\w{1,9})?\.)/y, text, offset),
   );
@@ -152,7 +154,7 @@ function find({ document: { text }, offsets }: Scan): number[] {
     own.length > 0 ||
     /\bdef pytest_(?:collect_file|pycollect_make)/.test(offsets('parent').length > 0 ? text : '');
   if (!isPlugin) return [];
-  const constructed = [...text.matchAll(/\b[A-Z]\w*(?:\.from_parent)?\(/g)].map(({ index }) => index);
+  const constructed = offsetsOf(text, /\b[A-Z]\w*(?:\.from_parent)?\(/g).filter((at) => argumentStarts(text, at).length > 1 || text.startsWith('(parent', text.indexOf('(', at)));
   return [...own, ...constructed, ...wordOffsets(text, 'class')];
 }
 
@@ -175,7 +177,7 @@ no \`**kwargs\`, and node classes overridden as attributes of a collector.`,
   trigger: { words: [...NODE_CLASSES, 'parent'], find },
   modern: /\bfrom_parent\b/,
   check: (context) => [
-    ...context.nodes('call').flatMap((call) => checkCall(context, call)),
+    ...context.calls().flatMap((call) => checkCall(context, call)),
     ...context.nodes('class_definition').flatMap((definition) => checkClass(context, definition)),
   ],
 };

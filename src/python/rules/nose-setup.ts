@@ -111,9 +111,8 @@ function checkFunction(context: Context, definition: Node, place: Node): Report[
   const parameters = parametersOf(definition)
     .map(({ text }) => text)
     .join();
-  const mentions = mentionsOf(project, definition);
-  const isTakenOver = mentions.length > 0 || (parameters !== '' && !/^mod(?:ule)?$/.test(parameters));
-  if (tests.length === 0 || isTakenOver) return [];
+  const isNoseStyle = tests.length > 0 && /^(?:mod(?:ule)?)?$/.test(parameters);
+  if (!isNoseStyle || mentionsOf(project, definition).length > 0) return [];
   // pytest 3 ran it around each test function; nose, and pytest 7, once for the module.
   const ranPerFunction = parameters === '' && tests.some(({ classes }) => classes.length === 0);
   const modern = `${name}_${ranPerFunction ? 'function' : 'module'}`;

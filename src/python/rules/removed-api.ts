@@ -4,6 +4,7 @@ import { mentionsAmong } from '../names/references.js';
 import { calledName } from '../names/resolve.js';
 import { type Context, type PythonRule, report } from '../rule.js';
 import { calleeOf, keywordOf, lastName } from '../syntax/expressions.js';
+import { importsFromPytest } from '../triggers.js';
 
 /** By dotted name. */
 const MEMBERS: readonly (readonly [RegExp, string])[] = [
@@ -88,7 +89,7 @@ node id, and private classes constructed directly. Each finding says what to wri
         ...REGISTRATIONS,
       ].flatMap(offsets);
       const common = ['Instance', 'Generator', 'writer', ...PRIVATE_CLASSES].flatMap(offsets);
-      const importsByName = common.length > 0 && /\bfrom _?pytest[\w.]* import|\bimport _pytest/.test(text);
+      const importsByName = common.length > 0 && importsFromPytest(text);
       return [
         ...certain,
         ...common.filter(

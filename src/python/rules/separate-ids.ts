@@ -21,7 +21,7 @@ import {
   widthOf,
 } from '../rows/parametrizations.js';
 import { parametrizeArguments } from '../rows/triggers.js';
-import { mayBeRow } from '../rows/values.js';
+import { isLibraryValue, mayBeRow } from '../rows/values.js';
 import { valuesFor, wrappedRowAt } from '../rows/wrapped.js';
 import type { Context, PythonRule } from '../rule.js';
 import {
@@ -102,7 +102,8 @@ function planRow(context: Context, row: Node, id: Part, width: Width): RowPlan |
   const { project } = context;
   const inner = bare(row);
   const extras = [['id=', id]];
-  if (isParam(project, inner)) {
+  const isData = isLibraryValue(project, inner);
+  if (!isData && isParam(project, inner)) {
     const [own, list] = [keywordOf(inner, 'id'), inner.child('arguments')];
     if (own) return own.child('value')?.is(...STRINGS) ? 'keep' : undefined;
     if (!list?.is('argument_list') || argumentsOf(inner).some((each) => each.is('dictionary_splat')))
@@ -112,7 +113,7 @@ function planRow(context: Context, row: Node, id: Part, width: Width): RowPlan |
       imports: [],
     };
   }
-  const wrapped = wrappedRowAt(context, inner);
+  const wrapped = isData ? undefined : wrappedRowAt(context, inner);
   if (wrapped) {
     const { verdict } = wrapped;
     const isSafe =
@@ -124,7 +125,7 @@ function planRow(context: Context, row: Node, id: Part, width: Width): RowPlan |
     (inner.is('tuple', 'list')
       ? hasSplat(inner.children) || inner.children.length === width
       : inner.is('identifier', 'attribute', 'call', 'binary_operator'));
-  const param = isOneRow && !mayBeRow(project, row) ? context.spell(row, 'param') : undefined;
+  const param = isOneRow && (isData || !mayBeRow(project, row)) ? context.spell(row, 'param') : undefined;
   if (!param) return undefined;
   const values = valuesFor(context, row, width === 'whole' ? 'whole' : 'spread');
   return { row: { range: row, callee: param.text, values, extras }, imports: param.edits };

@@ -9,7 +9,7 @@ import { insertLineAbove } from '../edit/statements.js';
 import { nodesOf } from '../names/resolve.js';
 import { canRunAt } from '../names/timing.js';
 import { type Context, type PythonRule, report } from '../rule.js';
-import { testsOf } from '../suite/collect.js';
+import { isCollectedOrInherited } from '../suite/families.js';
 import { namingOf } from '../suite/naming.js';
 import { bare, hasSplat, isYieldFrom, listingOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
@@ -17,8 +17,7 @@ import {
   decoratorsOf,
   decoratorValue,
   expressionOf,
-  FUNCTIONS,
-  ownerOf,
+  FUNCTIONS, nameOf, ownerOf,
   parametersOf,
   stepsOf,
 } from '../syntax/statements.js';
@@ -154,15 +153,18 @@ yields one function's cases, in a row or from one loop, is parametrized and keep
   check(context) {
     const { project, file } = context;
     const generators = unique(context.nodes('yield').flatMap((node) => node.enclosing(...FUNCTIONS) ?? []));
-    const tests =
-      generators.length > 0 && namingOf(file.path).isTestFile(file.path) ? testsOf(project, file) : [];
+    const isTest = (definition: Node): boolean => {
+      const [owner, naming] = [ownerOf(definition), namingOf(file.path)];
+      if (!naming.isTestFile(file.path) || !naming.isTestFunction(nameOf(definition)) || definition.enclosing(...FUNCTIONS)) return false;
+      return !owner || isCollectedOrInherited(project, owner);
+    };
     // A decorator such as inlineCallbacks, or a plugin's mark, drives the generator as a coroutine.
     const isDriven = (test: Node): boolean =>
       decoratorsOf(test).some(
         (each) => !/\bmark\.(?:skip|skipif|xfail|slow|parametrize)\b/.test(each.text),
       ) || /= yield\b|\(yield\b/.test(test.text);
     return generators
-      .filter((generator) => tests.some(({ definition }) => definition === generator) && !isDriven(generator))
+      .filter((generator) => !isDriven(generator) && isTest(generator))
       .map((test) =>
         report(
           test.child('name') ?? test,

@@ -93,7 +93,7 @@ function collect(project: Project, file: PythonFile, prefix: string, classes: re
   const lineage = owner ? lineageOf(project, owner) : [];
   const starred = (importer: PythonFile): PythonFile[] =>
     starImportsOf(importer).flatMap(
-      (dotted) => project.fileOfModule(project.findModule(dotted, importer.path) ?? '') ?? [],
+      (dotted) => project.fileOfModule(project.modules.find(dotted, importer.path)) ?? [],
     );
   const scopes = owner ? lineage : reachable([file], starred).map(({ root }) => root);
   const naming = namingOf(file.path);
