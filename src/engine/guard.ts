@@ -2,6 +2,7 @@ import { applyEdits, EditSet, OffsetMap, withLocalLineEnds } from './edits.js';
 import { causeOf } from './errors.js';
 import type { Inspector } from './inspector.js';
 import type { FrontEnd } from './language.js';
+import { overlapping } from './text.js';
 import type { Document, Edit, Fix } from './types.js';
 import type { Workspace } from './workspace.js';
 
@@ -20,7 +21,10 @@ export interface Round {
   readonly withdrawn: ReadonlyMap<Fix, string>;
 }
 
-function losesComment(frontEnd: FrontEnd, before: Document, after: Document): boolean {
+function losesComment(frontEnd: FrontEnd, before: Document, after: Document, edits: readonly Edit[]): boolean {
+  const old = frontEnd.comments(before);
+  const touchesComment = edits.some(({ start, end }) => overlapping(old, { start: start - 1, end: end + 1 }).length > 0);
+  if (!touchesComment && old.length === frontEnd.comments(after).length) return false;
   const balance = new Map<string, number>();
   for (const [document, weight] of [[before, 1] as const, [after, -1] as const]) {
     for (const { start, end } of frontEnd.comments(document)) {
@@ -38,7 +42,7 @@ function checked(frontEnd: FrontEnd, before: Document, edits: readonly Edit[]): 
   try {
     if (frontEnd.syntaxErrors(after, touched).length > frontEnd.syntaxErrors(before, edits).length) {
       fault = 'the rewrite would not parse';
-    } else if (losesComment(frontEnd, before, after)) fault = 'the rewrite would lose a comment';
+    } else if (losesComment(frontEnd, before, after, edits)) fault = 'the rewrite would lose a comment';
   } catch (error) {
     fault = `the rewrite could not be checked (${causeOf(error)})`;
   }

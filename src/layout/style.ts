@@ -1,4 +1,4 @@
-const SAMPLE_LENGTH = 50_000;
+const SAMPLE_LENGTH = 20_000;
 
 export function countMatches(text: string, pattern: RegExp): number {
   return text.slice(0, SAMPLE_LENGTH).match(pattern)?.length ?? 0;

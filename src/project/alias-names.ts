@@ -18,7 +18,7 @@ export class AliasNames {
   /** `mayNameMark` tells whether the word `mark` can be the library's in a text. */
   constructor(
     private readonly graph: ImportGraph,
-    private readonly mayNameMark: (text: string) => boolean,
+    private readonly mayNameMark: (document: Document) => boolean,
   ) {}
 
   in(document: Document): Aliases {
@@ -30,7 +30,7 @@ export class AliasNames {
 
   private aliasesOf(document: Document, imported: readonly string[]): Aliases {
     const { text } = document;
-    return cached(resultsOf(document), imported.join(), () => aliasesIn(text, this.mayNameMark(text) ? ['mark', ...imported] : imported));
+    return cached(resultsOf(document), imported.join(), () => aliasesIn(text, this.mayNameMark(document) ? ['mark', ...imported] : imported));
   }
 
   private importedInto(document: Document): string[] {

@@ -1,9 +1,11 @@
-import { firstIndex } from '../engine/collections.js';
+import { cached, firstIndex, memoized } from '../engine/collections.js';
 import type { CheckRequest, FrontEnd, Language } from '../engine/language.js';
 import type { Range } from '../engine/types.js';
+import type { Spelling } from '../marks/row-reports.js';
 import { spell } from './edit/imports.js';
 import { reformatPython } from './edit/reformat.js';
 import { sourceOf } from './edit/source.js';
+import { scopeOf } from './names/bindings.js';
 import { PYTHON_IMPORTS } from './names/imports.js';
 import { Project } from './project.js';
 import type { Context } from './rule.js';
@@ -11,13 +13,16 @@ import { MARK_RULES, REMOVAL_RULES } from './rules/index.js';
 import { isInVersionShim } from './shims.js';
 import { calleeOf } from './syntax/expressions.js';
 import { PythonFile, UNREADABLE } from './syntax/file.js';
+import type { Node } from './syntax/node.js';
 import { loadParser } from './syntax/parser.js';
+import { statementOf } from './syntax/statements.js';
 
 const RULES = new Map([...MARK_RULES, ...REMOVAL_RULES].map((rule) => [rule.id, rule]));
 
 function contextOf({ document, workspace, settings, hits, isWanted }: CheckRequest): Context {
   const file = PythonFile.of(document);
   const project = Project.of(workspace);
+  const spellingsIn = memoized((_: Node) => new Map<string, Spelling | undefined>());
   return {
     file,
     project,
@@ -32,8 +37,11 @@ function contextOf({ document, workspace, settings, hits, isWanted }: CheckReque
       return file.nodesAround(hits).filter((node) => node.is('call') && holdsHit(calleeOf(node)));
     },
     sourceOf: (node) => sourceOf(node.file, settings),
-    spell: (place, member, module = 'pytest') =>
-      spell(project, sourceOf(place.file, settings), place, module, member),
+    spell(place, member, module = 'pytest') {
+      // All rows of one statement see the same names, unless a comprehension or lambda binds some.
+      const known = spellingsIn(scopeOf(place) === scopeOf(statementOf(place)) ? statementOf(place) : place);
+      return cached(known, `${module}.${member}`, () => spell(project, sourceOf(place.file, settings), place, module, member));
+    },
     isWanted: (rule, node) => isWanted(rule, node.file.path, node),
   };
 }

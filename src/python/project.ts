@@ -5,11 +5,13 @@ import { AliasNames } from '../project/alias-names.js';
 import { ImportGraph } from '../project/import-graph.js';
 import { questionsAbout } from '../project/questions.js';
 import { Modules } from './modules.js';
-import { PYTHON_IMPORTS } from './names/imports.js';
+import { importsOf, PYTHON_IMPORTS } from './names/imports.js';
 import { PythonFile } from './syntax/file.js';
 
-const mayNameMark = (text: string): boolean =>
-  text.includes('mark') && /pytest|\bpy\.test|\bimport (?:[\w, ]{0,200}\bmark\b|\*)/.test(text);
+function mayNameMark(document: Document): boolean {
+  const { renamesPytest, bound, starred } = importsOf(document);
+  return renamesPytest || bound?.has('mark') === true || starred.size > 0 || document.text.includes('pytest');
+}
 
 /** The lazy index of the Python files in a workspace. */
 export class Project {

@@ -5,12 +5,12 @@ import { argumentStarts } from './syntax/lexer.js';
 /** Calls of one of `functions` that pass `keyword`. */
 export function callsWithKeyword(functions: readonly string[], keyword: string): Trigger {
   const passes = new RegExp(`${keyword}\\s*=`, 'y');
-  const anywhere = new RegExp(`\\b${keyword}\\s*=\\s*\\S`);
+  
   return {
     words: functions,
     find({ document: { text }, offsets }) {
       const calls = functions.flatMap(offsets).filter((offset) => matchesAt(/\w+\s*\(/y, text, offset));
-      if (calls.length === 0 || !anywhere.test(text)) return [];
+      if (calls.length === 0 || !text.includes(keyword)) return [];
       return calls.filter((offset) =>
         argumentStarts(text, offset).some((start) => matchesAt(passes, text, start)),
       );
@@ -47,11 +47,6 @@ export function fixtureDecorators({
   return ['fixture', 'yield_fixture']
     .flatMap(offsets)
     .filter((offset) => matchesAt(/(?<=@[\w.]{0,30})/y, text, offset));
-}
-
-/** Whether names of pytest may stand in the text without `pytest.` before them. */
-export function importsFromPytest(text: string): boolean {
-  return ['from pytest', 'from _pytest', 'import _pytest', 'import pytest as'].some((clause) => text.includes(clause));
 }
 
 export const FIXTURE_WORDS = ['fixture', 'yield_fixture'];

@@ -43,5 +43,5 @@ export const indexOf = memoized((workspace: Workspace): TextIndex => {
   const parametrizes = memoized((documents: readonly Document[]) =>
     documents.some(({ text }) => /\bparametrize\b|\bfixture\(\s*\{/.test(text)),
   );
-  return { graph, aliases: new AliasNames(graph, (text) => /\bmark(?:\s*[.[,}:;]| as )/.test(text)), parametrizes };
+  return { graph, aliases: new AliasNames(graph, ({ text }) => /\bmark(?:\s*[.[,}:;]| as )/.test(text)), parametrizes };
 });

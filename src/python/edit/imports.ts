@@ -1,11 +1,11 @@
-import { compareText, memoized } from '../../engine/collections.js';
+import { cached, compareText, memoized } from '../../engine/collections.js';
 import { hasWord } from '../../engine/text.js';
 import type { Edit } from '../../engine/types.js';
 import { insertItem, type Listing, removeItem } from '../../layout/listing.js';
 import type { Source } from '../../layout/source.js';
 import type { Spelling } from '../../marks/row-reports.js';
 import { bindingOf, isReference } from '../names/bindings.js';
-import { moduleOf, namesBoundBy } from '../names/imports.js';
+import { importsOf, moduleOf, namesBoundBy } from '../names/imports.js';
 import { dottedNameAmong, meaningsOfOrigin, originsOfName } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { STANDARD_LIBRARY } from '../names/well-known.js';
@@ -17,12 +17,18 @@ import { removeStatement } from './statements.js';
 
 const IMPORTS = ['import_statement', 'import_from_statement', 'future_import_statement'];
 
-const importsOf = memoized((file: PythonFile): Node[] =>
-  file.lexed.lines
-    .filter(({ start }) => /^(?:import|from)\b/.test(file.text.slice(start, start + 7)))
-    .map(({ start }) => file.nodeAt(start))
-    .filter((node) => node.is(...IMPORTS)),
-);
+const importsByModule = memoized((_: PythonFile) => new Map<string, Node[]>());
+
+/** The import statements that mention a module. */
+function importsMentioning(file: PythonFile, module: string): Node[] {
+  const mentions = new RegExp(`^(?:import|from)\\b[^]*\\b${module === 'pytest' ? 'py\\.?test' : module}\\b`);
+  return cached(importsByModule(file), module, () =>
+    file.lexed.lines
+      .filter(({ start, end }) => 'if'.includes(file.text.charAt(start)) && mentions.test(file.text.slice(start, end)))
+      .map(({ start }) => file.nodeAt(start))
+      .filter((node) => node.is(...IMPORTS)),
+  );
+}
 
 /** The names of a `from` import as a listing; without brackets, the characters around them stand in. */
 function namesListing(statement: Node): Listing {
@@ -111,12 +117,11 @@ export function spell(
     dottedNameAmong(
       originsOfName(project, name, place).flatMap((origin) => meaningsOfOrigin(project, origin)),
     );
-  const statements = importsOf(file).filter(
-    (statement) => /py\.?test/.test(statement.text) || hasWord(statement.text, module),
-  );
+  const statements = importsMentioning(file, module);
   const names = statements.flatMap(namesBoundBy).map(({ text }) => text);
 
-  const direct = [member, ...names].find((name) => means(name) === `${module}.${member}`);
+  const mayBeStarred = importsOf(file.document).starred.size > 0 || statements.some(({ text }) => text.endsWith('*'));
+  const direct = [...names, ...(mayBeStarred ? [member] : [])].find((name) => means(name) === `${module}.${member}`);
   if (direct) return { text: direct, edits: [] };
   const alias = [...names, module].find((name) => lookUp(name, place).length > 0 && means(name) === module);
   if (alias) return { text: `${alias}.${member}`, edits: [] };

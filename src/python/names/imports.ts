@@ -14,22 +14,30 @@ const STATEMENT_START = /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from[ \t]{1,9}(
 
 const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_PACKAGES.has(word);
 
-const importsOf = memoized(({ path, text }: Document): Imports => {
+interface PythonImports extends Imports {
+  /** Names of pytest may stand in the text without `pytest.` before them. */
+  readonly renamesPytest: boolean;
+}
+
+export const importsOf = memoized(({ path, text }: Document): PythonImports => {
+  let renamesPytest = false;
   const [stems, bound, starred] = [new Set<string>(), new Set<string>(), new Set<string>()];
   for (let at = text.indexOf('import'); at !== -1; at = text.indexOf('import', at + 1)) {
     STATEMENT_START.lastIndex = IMPORTED_NAMES.lastIndex = at;
     const [isStatement, dots, module = ''] = STATEMENT_START.exec(text) ?? [];
     const parts = module.split('.').filter(Boolean);
+    renamesPytest ||= PYTEST_PACKAGES.has(parts[0] ?? '');
     if (isStatement === undefined || (dots === '' && isLibrary(parts[0]))) continue;
     const [, bracketed, star, plain] = IMPORTED_NAMES.exec(text) ?? [];
     const names = (bracketed ?? plain ?? '').replace(/#.*/g, '').match(/\w+/g) ?? [];
+    renamesPytest ||= dots === undefined && /\b_pytest|\bpy\b|pytest as /.test(plain ?? '');
     if (dots === undefined && isLibrary(names[0]) && !plain?.includes(',')) continue;
     const source = parts.at(-1) ?? (dots && basename([...dots].reduce((each) => dirname(each), path)));
     for (const name of names) for (const set of [stems, bound]) set.add(name);
     if (source) stems.add(source);
     if (source && star) starred.add(source);
   }
-  return { stems, bound, starred };
+  return { stems, bound, starred, renamesPytest };
 });
 
 export const PYTHON_IMPORTS: ImportSyntax = { owns: (path) => path.endsWith('.py'), importsOf };

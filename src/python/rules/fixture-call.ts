@@ -3,17 +3,19 @@ import { hasWord, wordOffsets } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
 import type { Workspace } from '../../engine/workspace.js';
-import { PYTHON_IMPORTS } from '../names/imports.js';
+import { importsOf } from '../names/imports.js';
 import { fixtureDecoratorOf } from '../names/marks.js';
 import { functionsCalledBy } from '../names/uses.js';
 import { Project } from '../project.js';
 import { type PythonRule, report } from '../rule.js';
 import { calleeOf } from '../syntax/expressions.js';
 import { nameOf } from '../syntax/statements.js';
-import { enclosingFunctions } from '../triggers.js';
+import { enclosingFunctions, FIXTURE_WORDS } from '../triggers.js';
 
-const fixtureNamesIn = memoized(({ text }: Document): string[] => {
+const fixtureNamesIn = memoized((document: Document): string[] => {
+  const { text } = document;
   const names: string[] = [];
+  if (!text.includes('pytest') && !importsOf(document).renamesPytest) return names;
   for (let at = text.indexOf('fixture'); at !== -1; at = text.indexOf('fixture', at + 1)) {
     const definition = /@[\w.]*$/.test(text.slice(Math.max(0, at - 30), at)) ? text.indexOf('def ', at) : -1;
     const name =
@@ -27,10 +29,10 @@ const fixtureNamesOfModules = memoized((workspace: Workspace) =>
   memoized((paths: readonly string[]) => paths.flatMap((path) => workspace.document(path) ?? []).flatMap((each) => fixtureNamesIn(each))),
 );
 
-function find({ document, workspace: { origin } }: Scan): number[] {
+function find({ document, workspace: { origin }, offsets }: Scan): number[] {
   const { text, path } = document;
   const { graph } = Project.of(origin);
-  const imports = PYTHON_IMPORTS.importsOf(document);
+  const imports = importsOf(document);
   const callsOf = (callee: string): number[] => wordOffsets(text, callee).filter((at) => text[at + callee.length] === '(');
   // A function that takes the fixture as an argument calls its value.
   const isFree = (name: string, offset: number): boolean =>
@@ -39,7 +41,7 @@ function find({ document, workspace: { origin } }: Scan): number[] {
       : !text.startsWith('def ', offset - 4) &&
         !enclosingFunctions(text, offset).some(({ header }) => hasWord(header.slice(header.indexOf('(')), name));
 
-  const bare = new Set(fixtureNamesIn(document));
+  const bare = new Set(FIXTURE_WORDS.flatMap(offsets).length > 0 ? fixtureNamesIn(document) : []);
   const qualified: string[] = [];
   for (const stem of imports.stems) {
     for (const name of fixtureNamesOfModules(origin)(graph.filesCalled(stem, path))) {
@@ -64,7 +66,7 @@ is for a person to say.`,
       after: `import pytest\n\n\n@pytest.fixture\ndef word():\n    return "hi"\n\n\ndef test_word(word):\n    assert word == "hi"\n`,
     },
   ],
-  trigger: { words: [], find },
+  trigger: { words: FIXTURE_WORDS, find },
   check: ({ project, calls }) =>
     calls().flatMap((call) => {
       const targets = functionsCalledBy(project, call);

@@ -2,6 +2,7 @@ import { offsetsOf, wordOffsets } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { cursorAt, fragment, group, type Part, Printer } from '../../layout/printer.js';
+import { importsOf } from '../names/imports.js';
 import { classMember, dottedNameOf, externalBasesOf, lineageOf, nodesOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { NODE_CLASSES } from '../names/well-known.js';
@@ -19,7 +20,8 @@ import {
 import { argumentStarts } from '../syntax/lexer.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf, parametersOf } from '../syntax/statements.js';
-import { importsFromPytest } from '../triggers.js';
+
+const COLLECTION_HOOKS = ['pytest_collect_file', 'pytest_pycollect_makemodule', 'pytest_pycollect_makeitem'];
 
 /** Which of pytest's node classes these dotted names are. */
 function nodeKinds(names: readonly (string | undefined)[]): string[] {
@@ -144,15 +146,16 @@ function checkClass({ project }: Context, definition: Node): Report[] {
 }
 
 /** pytest's node classes where they are called or derived from, and the classes of this file that derive from them. */
-function find({ document: { text }, offsets }: Scan): number[] {
+function find({ document, offsets }: Scan): number[] {
+  const { text } = document;
   const named = [...NODE_CLASSES].flatMap(offsets);
-  const importsByName = named.length > 0 && importsFromPytest(text);
+  const importsByName = named.length > 0 && importsOf(document).renamesPytest;
   const own = named.filter(
     (offset) => importsByName || matchesAt(/(?<=\b(?:_?pytest|py\.test)(?:\.\w{1,9})?\.)/y, text, offset),
   );
   const isPlugin =
     own.length > 0 ||
-    /\bdef pytest_(?:collect_file|pycollect_make)/.test(offsets('parent').length > 0 ? text : '');
+    COLLECTION_HOOKS.some((hook) => offsets(hook).length > 0);
   if (!isPlugin) return [];
   const constructed = offsetsOf(text, /\b[A-Z]\w*(?:\.from_parent)?\(/g).filter((at) => argumentStarts(text, at).length > 1 || text.startsWith('(parent', text.indexOf('(', at)));
   return [...own, ...constructed, ...wordOffsets(text, 'class')];
@@ -174,7 +177,7 @@ no \`**kwargs\`, and node classes overridden as attributes of a collector.`,
       after: `import pytest\n\n\ndef make_item(name, parent):\n    return pytest.Function.from_parent(parent, name=name)\n`,
     },
   ],
-  trigger: { words: [...NODE_CLASSES, 'parent'], find },
+  trigger: { words: [...NODE_CLASSES, ...COLLECTION_HOOKS], find },
   modern: /\bfrom_parent\b/,
   check: (context) => [
     ...context.calls().flatMap((call) => checkCall(context, call)),

@@ -1,10 +1,10 @@
 import type { Report } from '../../engine/types.js';
 import { speaksOfPytest } from '../markers/receivers.js';
+import { importsOf } from '../names/imports.js';
 import { mentionsAmong } from '../names/references.js';
 import { calledName } from '../names/resolve.js';
 import { type Context, type PythonRule, report } from '../rule.js';
 import { calleeOf, keywordOf, lastName } from '../syntax/expressions.js';
-import { importsFromPytest } from '../triggers.js';
 
 /** By dotted name. */
 const MEMBERS: readonly (readonly [RegExp, string])[] = [
@@ -79,7 +79,8 @@ node id, and private classes constructed directly. Each finding says what to wri
       ...REGISTRATIONS,
       ...PRIVATE_CLASSES,
     ],
-    find({ document: { text }, offsets }) {
+    find({ document, offsets }) {
+      const { text } = document;
       const certain = [
         '_fillfuncargs',
         'with_setup',
@@ -89,7 +90,7 @@ node id, and private classes constructed directly. Each finding says what to wri
         ...REGISTRATIONS,
       ].flatMap(offsets);
       const common = ['Instance', 'Generator', 'writer', ...PRIVATE_CLASSES].flatMap(offsets);
-      const importsByName = common.length > 0 && importsFromPytest(text);
+      const importsByName = common.length > 0 && importsOf(document).renamesPytest;
       return [
         ...certain,
         ...common.filter(

@@ -17,23 +17,31 @@ export interface Lexed {
 
 // No expression continues with these, so they show that a bracket above was never closed.
 const SURELY_STATEMENT = /[ \t]*(?:def|class|import|async def) |@\w/y;
-const SIGNIFICANT = /[#'"()[\]{}\n]/g;
-const BLANK = /[ \t\f\r]*/y;
-const STRING_STOPS = { "'": /['\\\n{]/g, '"': /["\\\n{]/g };
-const ITEM_STOPS = /[#'"()[\]{},]/g;
-const NESTED_STOPS = /[#'"()[\]{}]/g;
+const SIGNIFICANT = oneOf('#\'"()[]{}\n');
+const BLANK = oneOf(' \t\f\r');
+const STRING_STOPS = { "'": oneOf('\'\\\n{'), '"': oneOf('"\\\n{') };
+const ITEM_STOPS = oneOf('#\'"()[]{},');
+const NESTED_STOPS = oneOf('#\'"()[]{}');
 const FILLER = /\s*(?:#.*\s*)*/y;
-const FIELD_STOPS = /['"{}:\n]/g;
+const FIELD_STOPS = oneOf('\'"{}:\n');
 
-function search(pattern: RegExp, text: string, from: number): number {
-  pattern.lastIndex = from;
-  return pattern.test(text) ? pattern.lastIndex - 1 : text.length;
+/** A lookup table: over the short stretches between stops, a loop beats a regular expression. */
+function oneOf(characters: string): Uint8Array {
+  return Uint8Array.from({ length: 128 }, (_, code) => Number(characters.includes(String.fromCharCode(code))));
+}
+
+function search(stops: Uint8Array, text: string, from: number): number {
+  for (let at = from; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < 128 && stops[code] === 1) return at;
+  }
+  return text.length;
 }
 
 function skipBlanks(text: string, from: number): number {
-  BLANK.lastIndex = from;
-  BLANK.test(text);
-  return BLANK.lastIndex;
+  let at = from;
+  while (at < text.length && BLANK[text.charCodeAt(at)] === 1) at++;
+  return at;
 }
 
 function isFormatString(text: string, quote: number): boolean {
