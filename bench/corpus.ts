@@ -25,7 +25,13 @@ export const PYTHON_RELEASES: Record<string, string> = {
 };
 
 /** Releases that ship their TypeScript source. */
-const NPM_RELEASES = ['effect@3.10.0', 'rxjs@7.8.1', 'zod@4.1.0', '@tanstack/query-core@5.80.0', 'mobx@6.13.0'];
+const NPM_RELEASES = [
+  'effect@3.10.0',
+  'rxjs@7.8.1',
+  'zod@4.1.0',
+  '@tanstack/query-core@5.80.0',
+  'mobx@6.13.0',
+];
 /** No public suite uses the TypeScript spelling, so one file in this many is a generated legacy suite. */
 const LEGACY_SHARE = 20;
 
@@ -34,7 +40,9 @@ wheel = zipfile.ZipFile(sys.argv[1])
 wheel.extractall(sys.argv[2], [name for name in wheel.namelist() if name.endswith(".py")])`;
 
 export function filesIn(folder: string, ending: string): string[] {
-  return readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith(ending)).sort();
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith(ending))
+    .sort();
 }
 
 /** A corpus is its own repository, so that every tool sees the same files. */
@@ -57,9 +65,17 @@ export function pythonCorpus(): string {
   return corpus('python', (folder, downloads) => {
     const python = toolIn(TOOLS, 'python');
     const releases = Object.entries(PYTHON_RELEASES).map((release) => release.join('=='));
-    const flags = ['--quiet', '--no-deps', '--only-binary=:all:', '--python-version=3.13', '--dest', downloads];
+    const flags = [
+      '--quiet',
+      '--no-deps',
+      '--only-binary=:all:',
+      '--python-version=3.13',
+      '--dest',
+      downloads,
+    ];
     execFileSync(python, ['-m', 'pip', 'download', ...flags, ...releases], { stdio: 'inherit' });
-    for (const wheel of readdirSync(downloads)) execFileSync(python, ['-c', EXTRACT_SOURCES, join(downloads, wheel), folder]);
+    for (const wheel of readdirSync(downloads))
+      execFileSync(python, ['-c', EXTRACT_SOURCES, join(downloads, wheel), folder]);
   });
 }
 
@@ -69,11 +85,19 @@ export function typescriptCorpus(): string {
     for (const archive of readdirSync(downloads)) {
       const target = join(folder, archive.replace(/\.tgz$/, ''));
       mkdirSync(target);
-      execFileSync('tar', ['xzf', join(downloads, archive), '-C', target, '--strip-components=1', 'package/src']);
+      execFileSync('tar', [
+        'xzf',
+        join(downloads, archive),
+        '-C',
+        target,
+        '--strip-components=1',
+        'package/src',
+      ]);
     }
     const count = Math.ceil(filesIn(folder, '.ts').length / LEGACY_SHARE);
     mkdirSync(join(folder, 'legacy'));
     writeFileSync(join(folder, '.prettierrc'), '{ "singleQuote": true }\n');
-    for (let index = 0; index < count; index++) writeFileSync(join(folder, 'legacy', `suite${index}.test.ts`), legacyScript(index));
+    for (let index = 0; index < count; index++)
+      writeFileSync(join(folder, 'legacy', `suite${index}.test.ts`), legacyScript(index));
   });
 }

@@ -1,6 +1,10 @@
 import { spawn } from 'node:child_process';
 import { pathToFileURL } from 'node:url';
-import { createMessageConnection, StreamMessageReader, StreamMessageWriter } from 'vscode-languageserver/node';
+import {
+  createMessageConnection,
+  StreamMessageReader,
+  StreamMessageWriter,
+} from 'vscode-languageserver/node';
 import { MARK_MIGRATE, median } from './measure.js';
 
 const KEYSTROKES = 41;
@@ -9,11 +13,16 @@ const KEYSTROKES = 41;
 export async function keystrokeLatency(path: string, text: string): Promise<number> {
   const [command = '', ...args] = MARK_MIGRATE;
   const server = spawn(command, [...args, 'lsp', '--stdio']);
-  const connection = createMessageConnection(new StreamMessageReader(server.stdout), new StreamMessageWriter(server.stdin));
+  const connection = createMessageConnection(
+    new StreamMessageReader(server.stdout),
+    new StreamMessageWriter(server.stdin),
+  );
   connection.listen();
   const timed = async (method: string, params: object): Promise<number> => {
     const start = performance.now();
-    const published = new Promise<{ diagnostics: unknown[] }>((resolve) => connection.onNotification('textDocument/publishDiagnostics', resolve));
+    const published = new Promise<{ diagnostics: unknown[] }>((resolve) =>
+      connection.onNotification('textDocument/publishDiagnostics', resolve),
+    );
     await connection.sendNotification(method, params);
     if ((await published).diagnostics.length === 0) throw new Error(`no findings in ${path}`);
     return performance.now() - start;

@@ -1,8 +1,10 @@
-const times = (count: number, line: (index: number) => string): string => Array.from({ length: count }, (_, index) => line(index)).join('');
+const times = (count: number, line: (index: number) => string): string =>
+  Array.from({ length: count }, (_, index) => line(index)).join('');
 
 /** One parametrization with `rows` rows, a third of them wrapped, and an ids list. */
 export function legacyRows(rows: number, name = 'rows'): string {
-  const row = (index: number): string => (index % 3 === 0 ? `pytest.mark.xfail((${index}, "v"))` : `(${index}, "v")`);
+  const row = (index: number): string =>
+    index % 3 === 0 ? `pytest.mark.xfail((${index}, "v"))` : `(${index}, "v")`;
   return `@pytest.mark.parametrize("n, text", [
 ${times(rows, (index) => `    ${row(index)},\n`)}], ids=[
 ${times(rows, (index) => `    "case${index}",\n`)}])

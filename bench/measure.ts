@@ -19,7 +19,10 @@ print(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "
 sys.exit(os.waitstatus_to_exitcode(status) not in (0, 1))`;
 
 function measureOnce(command: readonly string[], cwd: string): Measurement {
-  const { stdout, status } = spawnSync(toolIn(TOOLS, 'python'), ['-c', WRAPPER, ...command], { cwd, encoding: 'utf8' });
+  const { stdout, status } = spawnSync(toolIn(TOOLS, 'python'), ['-c', WRAPPER, ...command], {
+    cwd,
+    encoding: 'utf8',
+  });
   if (status !== 0) throw new Error(`failed: ${command.slice(0, 4).join(' ')}`);
   const [seconds = NaN, megabytes = NaN] = stdout.split(' ').map(Number);
   return { seconds, megabytes };
@@ -34,6 +37,9 @@ export function measure(commands: readonly (readonly string[])[], cwd: string, r
   const rounds = Array.from({ length: runs }, () => commands.map((command) => measureOnce(command, cwd)));
   return commands.map((_, index) => {
     const own = rounds.flatMap((round) => round[index] ?? []);
-    return { seconds: median(own.map(({ seconds }) => seconds)), megabytes: Math.max(...own.map(({ megabytes }) => megabytes)) };
+    return {
+      seconds: median(own.map(({ seconds }) => seconds)),
+      megabytes: Math.max(...own.map(({ megabytes }) => megabytes)),
+    };
   });
 }

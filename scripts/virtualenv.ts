@@ -20,7 +20,9 @@ export function toolIn({ name }: Virtualenv, tool: string): string {
 
 function findPython(minors: readonly number[]): string | undefined {
   const pyenv = join(homedir(), '.pyenv', 'versions');
-  const installed = existsSync(pyenv) ? readdirSync(pyenv).map((version) => join(pyenv, version, 'bin', 'python')) : [];
+  const installed = existsSync(pyenv)
+    ? readdirSync(pyenv).map((version) => join(pyenv, version, 'bin', 'python'))
+    : [];
   const candidates = [...minors.map((minor) => `python3.${minor}`), 'python3', 'python', ...installed];
   const check = `import sys, venv, ensurepip; sys.exit(sys.version_info[0] != 3 or sys.version_info[1] not in [${minors.join()}])`;
   return candidates.find((python) => spawnSync(python, ['-c', check]).status === 0);
@@ -31,9 +33,11 @@ export function ensureVirtualenv(virtualenv: Virtualenv): void {
   const { name, minors, packages } = virtualenv;
   const folder = join(CACHE, name);
   const [stamp, contents] = [join(folder, 'installed.txt'), [folder, ...packages].join('\n')];
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === contents && existsSync(toolIn(virtualenv, 'pip'))) return;
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === contents && existsSync(toolIn(virtualenv, 'pip')))
+    return;
   const python = findPython(minors);
-  if (!python) throw new Error(`no Python ${minors.map((minor) => `3.${minor}`).join(' or ')} with venv was found`);
+  if (!python)
+    throw new Error(`no Python ${minors.map((minor) => `3.${minor}`).join(' or ')} with venv was found`);
   rmSync(folder, { recursive: true, force: true });
   const steps = [
     [python, '-m', 'venv', folder],
@@ -41,7 +45,8 @@ export function ensureVirtualenv(virtualenv: Virtualenv): void {
   ];
   for (const [command = '', ...args] of steps) {
     const { status, stderr } = spawnSync(command, args, { encoding: 'utf8' });
-    if (status !== 0) throw new Error(`cannot make the ${name} virtualenv: ${stderr.trim().split('\n').at(-1)}`);
+    if (status !== 0)
+      throw new Error(`cannot make the ${name} virtualenv: ${stderr.trim().split('\n').at(-1)}`);
   }
   writeFileSync(stamp, contents);
 }

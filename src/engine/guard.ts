@@ -21,9 +21,16 @@ export interface Round {
   readonly withdrawn: ReadonlyMap<Fix, string>;
 }
 
-function losesComment(frontEnd: FrontEnd, before: Document, after: Document, edits: readonly Edit[]): boolean {
+function losesComment(
+  frontEnd: FrontEnd,
+  before: Document,
+  after: Document,
+  edits: readonly Edit[],
+): boolean {
   const old = frontEnd.comments(before);
-  const touchesComment = edits.some(({ start, end }) => overlapping(old, { start: start - 1, end: end + 1 }).length > 0);
+  const touchesComment = edits.some(
+    ({ start, end }) => overlapping(old, { start: start - 1, end: end + 1 }).length > 0,
+  );
   if (!touchesComment && old.length === frontEnd.comments(after).length) return false;
   const balance = new Map<string, number>();
   for (const [document, weight] of [[before, 1] as const, [after, -1] as const]) {

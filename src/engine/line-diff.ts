@@ -45,7 +45,10 @@ export function changedLines(before: readonly string[], after: readonly string[]
   let [a, b] = [0, 0];
   for (const [nextA, nextB] of [...matchingLines(old, current), [old.length, current.length] as const]) {
     if (nextA > a || nextB > b) {
-      changes.push({ before: { start: head + a, end: head + nextA }, after: { start: head + b, end: head + nextB } });
+      changes.push({
+        before: { start: head + a, end: head + nextA },
+        after: { start: head + b, end: head + nextB },
+      });
     }
     [a, b] = [nextA + 1, nextB + 1];
   }

@@ -25,7 +25,9 @@ export function offsetsOf(text: string, pattern: RegExp): number[] {
   return Array.from(text.matchAll(pattern), (match) => match.index);
 }
 
-const WORD_CHARACTERS = Uint8Array.from({ length: 128 }, (_, code) => Number(/[\w$]/.test(String.fromCharCode(code))));
+const WORD_CHARACTERS = Uint8Array.from({ length: 128 }, (_, code) =>
+  Number(/[\w$]/.test(String.fromCharCode(code))),
+);
 
 const isWordAt = (text: string, offset: number): boolean => WORD_CHARACTERS[text.charCodeAt(offset)] === 1;
 

@@ -50,7 +50,12 @@ export class Workspace {
 
   /** The view after fixes have changed these files. */
   with(documents: readonly Document[]): Workspace {
-    return new Workspace(this.storage, this.targets, new Map([...this.overlay, ...byPath(documents)]), this.origin);
+    return new Workspace(
+      this.storage,
+      this.targets,
+      new Map([...this.overlay, ...byPath(documents)]),
+      this.origin,
+    );
   }
 }
 

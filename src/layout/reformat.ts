@@ -5,10 +5,12 @@ import { contains, overlapping } from '../engine/text.js';
 import type { Edit, Range } from '../engine/types.js';
 import type { Source } from './source.js';
 
+const UNWRAPPED = 10_000;
+
 /** Whole lines that a formatter can take alone. */
 export interface Unit extends Range {
   /** Undefined where the formatter refuses the text. */
-  format(text: string): Promise<string | undefined> | string | undefined;
+  format(text: string, lineLength: number): Promise<string | undefined> | string | undefined;
 }
 
 /** A formatter lays out again only what no longer fits, or may now fit on fewer lines. */
@@ -25,9 +27,12 @@ async function reformatUnit(source: Source, unit: Unit, edits: readonly Edit[]):
   if (!needsFormatter(source, unit, edits)) return edits;
   const plain = (text: string): string => `${text.replace(/[ \t]?\r?\n/g, '\n').trimEnd()}\n`;
   const before = source.slice(unit);
-  if ((await unit.format(plain(before))) !== plain(before)) return edits;
+  const { lineLength } = source.style;
+  // A single line whose only fault is its length has no layout of its own to keep.
+  const isOneLine = !before.trimEnd().includes('\n');
+  if ((await unit.format(plain(before), isOneLine ? UNWRAPPED : lineLength)) !== plain(before)) return edits;
   const after = applyEdits(source.text, edits, unit).replaceAll('\r\n', '\n');
-  const formatted = after.trim() === '' ? undefined : await unit.format(after);
+  const formatted = after.trim() === '' ? undefined : await unit.format(after, lineLength);
   if (formatted === undefined || formatted === after) return edits;
   return editsByLine(source.document, unit, formatted.trimEnd() + after.slice(after.trimEnd().length));
 }

@@ -86,7 +86,8 @@ function inPlace(source: Source, { range, call }: Draft): string {
   const line = source.line(range.end);
   const [comment] = source.commentsIn({ start: range.end, end: line.end });
   // Linters count a comment towards the line, unless it is addressed to them or never fitted.
-  const isExempt = comment && (PRAGMA.test(source.slice(comment)) || widthOf(source.slice(line)) > source.style.lineLength);
+  const isExempt =
+    comment && (PRAGMA.test(source.slice(comment)) || widthOf(source.slice(line)) > source.style.lineLength);
   const rest = source.text.slice(range.end, isExempt ? comment.start : line.end).trimEnd();
   return new Printer(source.style).print([call], cursorAt(source, range.start), widthOf(rest));
 }

@@ -129,7 +129,11 @@ export class EditorState {
     )
       return undefined;
     checkSize(document.text.length);
-    const workspace = new Workspace(this.disk, [document.path], byPath([...this.buffers.values()].map((each) => each.document)));
+    const workspace = new Workspace(
+      this.disk,
+      [document.path],
+      byPath([...this.buffers.values()].map((each) => each.document)),
+    );
     const inspector = new Inspector({
       languages: LANGUAGES,
       rules: RULES,

@@ -40,11 +40,16 @@ function chooseReading<N>(group: LookupGroup<N>, mode: MergedMarks): Reading {
   const names = mode === 'auto' ? group.names() : undefined;
   const stack = mode === 'auto' ? findNoticedStack(group.suite(names), names, uses) : undefined;
   if (stack) {
-    const stacks = stack.isPossibleOnly ? `may get a second "${stack.mark}" at run time` : `stacks "${stack.mark}"`;
+    const stacks = stack.isPossibleOnly
+      ? `may get a second "${stack.mark}" at run time`
+      : `stacks "${stack.mark}"`;
     return { choice: 'all', note: `${stack.test} ${stacks}, so the merged meaning is kept` };
   }
   const unmerged = [has('all-args') && 'args', has('kwargs') && 'kwargs'].filter(Boolean).join(' and ');
-  return { choice: 'closest', note: unmerged ? `the ${unmerged} of stacked marks no longer merge` : undefined };
+  return {
+    choice: 'closest',
+    note: unmerged ? `the ${unmerged} of stacked marks no longer merge` : undefined,
+  };
 }
 
 function editsForAll<N>(group: LookupGroup<N>): readonly Edit[] | string {

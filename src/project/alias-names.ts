@@ -30,7 +30,9 @@ export class AliasNames {
 
   private aliasesOf(document: Document, imported: readonly string[]): Aliases {
     const { text } = document;
-    return cached(resultsOf(document), imported.join(), () => aliasesIn(text, this.mayNameMark(document) ? ['mark', ...imported] : imported));
+    return cached(resultsOf(document), imported.join(), () =>
+      aliasesIn(text, this.mayNameMark(document) ? ['mark', ...imported] : imported),
+    );
   }
 
   private importedInto(document: Document): string[] {
@@ -50,7 +52,9 @@ export class AliasNames {
     const modules = new Set<Document>();
     reachable([document], (importer) => {
       this.covered.add(importer);
-      const stems = [...graph.syntax.importsOf(importer).stems].filter((stem) => !known.has(stem) && known.add(stem));
+      const stems = [...graph.syntax.importsOf(importer).stems].filter(
+        (stem) => !known.has(stem) && known.add(stem),
+      );
       const found = stems.flatMap((stem) => graph.filesCalled(stem, document.path));
       const documents = found.flatMap((path) => graph.workspace.document(path) ?? []);
       for (const each of documents) modules.add(each);
@@ -66,13 +70,17 @@ export class AliasNames {
     if (learnedFrom.get(module) === imported.length) return false;
     learnedFrom.set(module, imported.length);
     const { stems, bound, starred } = this.graph.syntax.importsOf(module);
-    const submodules = isPackageIndex(module.path) ? [...(bound ?? stems)].flatMap((stem) => this.graph.filesCalled(stem, module.path)) : [];
+    const submodules = isPackageIndex(module.path)
+      ? [...(bound ?? stems)].flatMap((stem) => this.graph.filesCalled(stem, module.path))
+      : [];
     const offered = [
       ...this.aliasesOf(module, imported).offered,
       ...imported.filter((name) => bound?.has(name) ?? hasWord(module.text, name)),
       ...[...starred].flatMap((stem) => [...(this.namesByStem.get(stem) ?? [])]),
       // These can be reached as `package.submodule.name`.
-      ...submodules.filter((path) => path.startsWith(dirname(module.path))).flatMap((path) => this.namesByPath.get(path) ?? []),
+      ...submodules
+        .filter((path) => path.startsWith(dirname(module.path)))
+        .flatMap((path) => this.namesByPath.get(path) ?? []),
     ];
     if (offered.length === 0) return false;
     this.namesByPath.set(module.path, unique(offered));

@@ -7,12 +7,15 @@ import { matchesAt } from '../engine/trigger.js';
 const LOOK_BACK = 300;
 const FUNCTION_LOOK_BACK = 5000;
 const HOLDS_NO_ALIAS = new Set(['marks', 'pytestmark']);
-const RENAMED = /(?<=(?:\bimport|[,({\n])\s{0,9})[\w$]+(?: as ([\w$]+)(?=[ \t]*(?:[,)}#\r\n]|$))|: ?([\w$]+)(?=[^{}]{0,200}\} =))/y;
+const RENAMED =
+  /(?<=(?:\bimport|[,({\n])\s{0,9})[\w$]+(?: as ([\w$]+)(?=[ \t]*(?:[,)}#\r\n]|$))|: ?([\w$]+)(?=[^{}]{0,200}\} =))/y;
 const USED_AS_DECORATOR = /(?<=@[\w$.]{0,100})/y;
 const STARTS_VALUE = /(?:^|[=?:>|]|\b(?:return|else|or))[\s(]*$/;
 const CONTINUATION = /^\s*(?:else|or|[?:]|\|\|)?\s*$/;
-const ASSIGNMENT = /^\s*(?:(?:export|const|let|var|static) )*(\{[^}=]*\}|[\w$.]+(?:, ?[\w$]+)*)\s*(?::[^=]*)?(?:=(?!=)|:)/;
-const FUNCTION_HEAD = /^([ \t]*)(?:(?:export|default|async) )*(?:(?:def|function\*?) ([\w$]+)|(?:const|let) ([\w$]+)[^=\n]{0,80}= (?:async )?(?:\(|function|[\w$]+ =>))/gm;
+const ASSIGNMENT =
+  /^\s*(?:(?:export|const|let|var|static) )*(\{[^}=]*\}|[\w$.]+(?:, ?[\w$]+)*)\s*(?::[^=]*)?(?:=(?!=)|:)/;
+const FUNCTION_HEAD =
+  /^([ \t]*)(?:(?:export|default|async) )*(?:(?:def|function\*?) ([\w$]+)|(?:const|let) ([\w$]+)[^=\n]{0,80}= (?:async )?(?:\(|function|[\w$]+ =>))/gm;
 
 export interface Aliases {
   /** Where `mark`, or a name that may stand for a mark, is used other than as a decorator. */
@@ -32,7 +35,10 @@ interface Binder {
 function functionAround(text: string, offset: number, lead: string): string | undefined {
   const indent = lead.length - lead.trimStart().length;
   const above = text.slice(Math.max(0, offset - FUNCTION_LOOK_BACK), offset);
-  const head = [...above.matchAll(FUNCTION_HEAD)].findLast(([, margin = ''], index, all) => margin.length < indent || (index === all.length - 1 && lead.includes('return')));
+  const head = [...above.matchAll(FUNCTION_HEAD)].findLast(
+    ([, margin = ''], index, all) =>
+      margin.length < indent || (index === all.length - 1 && lead.includes('return')),
+  );
   const hasEnded = head && /\n[^\s)#]/.test(above.slice(head.index));
   return hasEnded ? undefined : (head?.[2] ?? head?.[3]);
 }
@@ -56,12 +62,17 @@ function bindersAt(text: string, offset: number): Binder[] {
   const lines = text.slice(Math.max(0, start - LOOK_BACK), start).split('\n');
   const line = lines.pop() ?? '';
   if (!STARTS_VALUE.test(line.slice(-40).trimEnd()) || isInsideCall(line) || /#|\/\//.test(line)) return [];
-  const lead = CONTINUATION.test(line) ? lines.slice(-3).findLast((each) => /(?:[=>]|= \(.*|return \(.*|\\)\s*$/.test(each)) : line;
+  const lead = CONTINUATION.test(line)
+    ? lines.slice(-3).findLast((each) => /(?:[=>]|= \(.*|return \(.*|\\)\s*$/.test(each))
+    : line;
   if (lead === undefined) return [];
-  const names = /\breturn\b/.test(lead) ? undefined : (ASSIGNMENT.exec(lead)?.[1]?.match(/[\w$]+(?![\w$.])/g) ?? []);
+  const names = /\breturn\b/.test(lead)
+    ? undefined
+    : (ASSIGNMENT.exec(lead)?.[1]?.match(/[\w$]+(?![\w$.])/g) ?? []);
   if (names?.length === 0) return [];
   const enclosing = functionAround(text, start, lead);
-  if (names) return names.map((name) => ({ name, isLocal: enclosing !== undefined && !lead.includes('.' + name) }));
+  if (names)
+    return names.map((name) => ({ name, isLocal: enclosing !== undefined && !lead.includes('.' + name) }));
   return enclosing ? [{ name: enclosing, isLocal: false }] : [];
 }
 
@@ -73,7 +84,9 @@ export function aliasesIn(text: string, seeds: readonly string[]): Aliases {
     wordOffsets(text, name).flatMap((offset) => {
       const isDecorator = matchesAt(USED_AS_DECORATOR, text, offset);
       (isDecorator ? decorators : uses).push(offset);
-      const binders = isDecorator ? [] : bindersAt(text, offset).filter((each) => !HOLDS_NO_ALIAS.has(each.name));
+      const binders = isDecorator
+        ? []
+        : bindersAt(text, offset).filter((each) => !HOLDS_NO_ALIAS.has(each.name));
       for (const binder of binders) if (!binder.isLocal) offered.add(binder.name);
       return binders.map((binder) => binder.name);
     }),

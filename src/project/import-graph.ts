@@ -68,7 +68,9 @@ class StemIndex {
 }
 
 const indexesOf = memoized((origin: Workspace) =>
-  memoized((syntax: ImportSyntax) => memoized((files: readonly string[]) => new StemIndex(origin, syntax, files))),
+  memoized((syntax: ImportSyntax) =>
+    memoized((files: readonly string[]) => new StemIndex(origin, syntax, files)),
+  ),
 );
 
 /**
@@ -76,7 +78,9 @@ const indexesOf = memoized((origin: Workspace) =>
  * files that are worth parsing.
  */
 export class ImportGraph {
-  private readonly documentsOf = memoized((paths: readonly string[]) => paths.flatMap((path) => this.workspace.document(path) ?? []));
+  private readonly documentsOf = memoized((paths: readonly string[]) =>
+    paths.flatMap((path) => this.workspace.document(path) ?? []),
+  );
   private readonly indexes = new Map<string, StemIndex>();
 
   constructor(
@@ -110,18 +114,23 @@ export class ImportGraph {
       const stem = stemOf(offerer.path);
       const importers = this.importersOf(offerer);
       for (const importer of importers) {
- const isReached = importer !== home && reaches(this.syntax.importsOf(importer), stem, name);
- if (isReached && mentions(importer)) users.add(importer);
-}
+        const isReached = importer !== home && reaches(this.syntax.importsOf(importer), stem, name);
+        if (isReached && mentions(importer)) users.add(importer);
+      }
       // A package that imports its own submodule offers it as an attribute.
-      const isParent = ({ path }: Document): boolean => offerer === home && isPackageIndex(path) && home.path.startsWith(dirname(path));
-      return importers.filter((each) => users.has(each) || this.syntax.importsOf(each).starred.has(stem) || isParent(each));
+      const isParent = ({ path }: Document): boolean =>
+        offerer === home && isPackageIndex(path) && home.path.startsWith(dirname(path));
+      return importers.filter(
+        (each) => users.has(each) || this.syntax.importsOf(each).starred.has(stem) || isParent(each),
+      );
     });
     return [...users];
   }
 
   private indexAround(path: string): StemIndex {
     const { workspace, syntax } = this;
-    return cached(this.indexes, path, () => indexesOf(workspace.origin)(syntax)(workspace.projectFiles(path)));
+    return cached(this.indexes, path, () =>
+      indexesOf(workspace.origin)(syntax)(workspace.projectFiles(path)),
+    );
   }
 }

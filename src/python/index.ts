@@ -33,14 +33,17 @@ function contextOf({ document, workspace, settings, hits, isWanted }: CheckReque
     nodes: (...kinds) => file.nodesAround(hits).filter((node) => kinds.includes(node.kind)),
     calls() {
       const sorted = hits?.toSorted((a, b) => a - b);
-      const holdsHit = ({ start, end }: Range): boolean => !sorted || (sorted[firstIndex(sorted, (hit) => hit >= start)] ?? end) < end;
+      const holdsHit = ({ start, end }: Range): boolean =>
+        !sorted || (sorted[firstIndex(sorted, (hit) => hit >= start)] ?? end) < end;
       return file.nodesAround(hits).filter((node) => node.is('call') && holdsHit(calleeOf(node)));
     },
     sourceOf: (node) => sourceOf(node.file, settings),
     spell(place, member, module = 'pytest') {
       // All rows of one statement see the same names, unless a comprehension or lambda binds some.
       const known = spellingsIn(scopeOf(place) === scopeOf(statementOf(place)) ? statementOf(place) : place);
-      return cached(known, `${module}.${member}`, () => spell(project, sourceOf(place.file, settings), place, module, member));
+      return cached(known, `${module}.${member}`, () =>
+        spell(project, sourceOf(place.file, settings), place, module, member),
+      );
     },
     isWanted: (rule, node) => isWanted(rule, node.file.path, node),
   };

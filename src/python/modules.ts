@@ -97,4 +97,3 @@ export class Modules {
     return this.hasCode(module) || this.workspace.storage.kindOf(module) === 'directory';
   }
 }
-

@@ -5,7 +5,7 @@ import { argumentStarts } from './syntax/lexer.js';
 /** Calls of one of `functions` that pass `keyword`. */
 export function callsWithKeyword(functions: readonly string[], keyword: string): Trigger {
   const passes = new RegExp(`${keyword}\\s*=`, 'y');
-  
+
   return {
     words: functions,
     find({ document: { text }, offsets }) {
@@ -28,7 +28,9 @@ export function nodeAttributes(attributes: readonly string[]): Trigger {
     return accesses.flatMap((offset) => {
       const lead = text.slice(Math.max(0, offset - 100), offset);
       if (/(?:^|\n)\s*(?:from|import) [\w.]*$/.test(lead)) return [];
- if (/\bself\.$/.test(lead) ? !definesNodes
+      if (
+        /\bself\.$/.test(lead)
+          ? !definesNodes
           : !isPytestCode && !/(?:item|node|request|metafunc)\.$/.test(lead)
       )
         return [];

@@ -58,11 +58,7 @@ export async function runSource(
   try {
     const { text, encode } = decoded(source, path);
     const disk = new Disk(isSource, [cwd]);
-const session = new Session({ disk,
-      configuration,
-      targets: [path],
-      named: [],
-    });
+    const session = new Session({ disk, configuration, targets: [path], named: [] });
     const {
       files: [file],
       errors,

@@ -14,8 +14,9 @@ function markCalls(scan: Scan): number[] {
   const { document, workspace } = scan;
   const { graph, aliases } = indexOf(workspace);
   const own = parametrizations(scan);
-  const calls = aliases.in(document).uses
-    .filter((offset) => matchesAt(/[\w$]+(?:\s*\??\.\s*[\w$]+)*[\s)!]*[(<[]/y, document.text, offset));
+  const calls = aliases
+    .in(document)
+    .uses.filter((offset) => matchesAt(/[\w$]+(?:\s*\??\.\s*[\w$]+)*[\s)!]*[(<[]/y, document.text, offset));
   // Editors and parsers have a `mark` too; only a project that parametrizes has rows.
   const hasRows =
     own.length > 0 || (calls.length > 0 && indexOf(workspace).parametrizes(graph.documents(document.path)));

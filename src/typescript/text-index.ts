@@ -3,13 +3,7 @@ import { memoized } from '../engine/collections.js';
 import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
 import { AliasNames } from '../project/alias-names.js';
-import {
-  ImportGraph,
-  type Imports,
-  type ImportSyntax,
- 
-  stemOf,
-} from '../project/import-graph.js';
+import { ImportGraph, type Imports, type ImportSyntax, stemOf } from '../project/import-graph.js';
 
 const SPECIFIER = /\b(?:from|import|require)\s{0,9}\(?\s{0,9}['"]([^'"\n]{1,300})['"]/g;
 
@@ -43,5 +37,9 @@ export const indexOf = memoized((workspace: Workspace): TextIndex => {
   const parametrizes = memoized((documents: readonly Document[]) =>
     documents.some(({ text }) => /\bparametrize\b|\bfixture\(\s*\{/.test(text)),
   );
-  return { graph, aliases: new AliasNames(graph, ({ text }) => /\bmark(?:\s*[.[,}:;]| as )/.test(text)), parametrizes };
+  return {
+    graph,
+    aliases: new AliasNames(graph, ({ text }) => /\bmark(?:\s*[.[,}:;]| as )/.test(text)),
+    parametrizes,
+  };
 });

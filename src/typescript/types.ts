@@ -68,7 +68,7 @@ export function isUnresolved(type: ts.Type): boolean {
   return Boolean(type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown | ts.TypeFlags.Never));
 }
 
-/** Whether the edited files, and those that import them, have no more type errors than before. */
+/** Whether the edited files, and those that import them, have no more type errors than before. Unused imports go later. */
 export function keepsTypeChecking(project: Project, edits: readonly Edit[]): boolean {
   const { workspace, graph } = project;
   const changes = [...groupBy(edits, ({ path }) => path)].flatMap(([path, own]) => {
@@ -81,7 +81,8 @@ export function keepsTypeChecking(project: Project, edits: readonly Edit[]): boo
     const program = programOf(view, paths, view.optionsFor(paths[0] ?? ''));
     return paths
       .flatMap((path) => program.getSourceFile(path) ?? [])
-      .flatMap((tree) => program.getSemanticDiagnostics(tree)).length;
+      .flatMap((tree) => program.getSemanticDiagnostics(tree))
+      .filter(({ reportsUnnecessary }) => !reportsUnnecessary).length;
   };
   return (
     paths.length === 0 ||

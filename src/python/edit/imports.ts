@@ -24,7 +24,10 @@ function importsMentioning(file: PythonFile, module: string): Node[] {
   const mentions = new RegExp(`^(?:import|from)\\b[^]*\\b${module === 'pytest' ? 'py\\.?test' : module}\\b`);
   return cached(importsByModule(file), module, () =>
     file.lexed.lines
-      .filter(({ start, end }) => 'if'.includes(file.text.charAt(start)) && mentions.test(file.text.slice(start, end)))
+      .filter(
+        ({ start, end }) =>
+          'if'.includes(file.text.charAt(start)) && mentions.test(file.text.slice(start, end)),
+      )
       .map(({ start }) => file.nodeAt(start))
       .filter((node) => node.is(...IMPORTS)),
   );
@@ -42,6 +45,23 @@ export function removeImportedName(source: Source, statement: Node, name: Node):
   const listing = namesListing(statement);
   if (listing.items.length === 1) return removeStatement(source, statement);
   return removeItem(source, listing, namesBoundBy(statement).indexOf(name));
+}
+
+/** The names that the file imports from pytest's own module. */
+export function namesFromPytest(file: PythonFile): string[] {
+  return importsMentioning(file, 'pytest')
+    .filter((each) => moduleOf(each) === 'pytest')
+    .flatMap(namesBoundBy)
+    .map(({ text }) => text);
+}
+
+export function removeImportOf(source: Source, file: PythonFile, name: string): Edit[] {
+  const binding = file.identifiers(name).map((each) => bindingOf(each))[0];
+  const isPlain =
+    binding?.kind === 'import' &&
+    binding.site.parent === file.root &&
+    source.commentsIn(source.wholeLines(binding.site)).length === 0;
+  return isPlain ? removeImportedName(source, binding.site, binding.name) : [];
 }
 
 function addImportedName(source: Source, statement: Node, name: string): Edit[] {
@@ -120,8 +140,11 @@ export function spell(
   const statements = importsMentioning(file, module);
   const names = statements.flatMap(namesBoundBy).map(({ text }) => text);
 
-  const mayBeStarred = importsOf(file.document).starred.size > 0 || statements.some(({ text }) => text.endsWith('*'));
-  const direct = [...names, ...(mayBeStarred ? [member] : [])].find((name) => means(name) === `${module}.${member}`);
+  const mayBeStarred =
+    importsOf(file.document).starred.size > 0 || statements.some(({ text }) => text.endsWith('*'));
+  const direct = [...names, ...(mayBeStarred ? [member] : [])].find(
+    (name) => means(name) === `${module}.${member}`,
+  );
   if (direct) return { text: direct, edits: [] };
   const alias = [...names, module].find((name) => lookUp(name, place).length > 0 && means(name) === module);
   if (alias) return { text: `${alias}.${member}`, edits: [] };

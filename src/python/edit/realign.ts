@@ -12,12 +12,18 @@ function alignedBracketsAfter(file: PythonFile, source: Source, from: number): N
   const openers = [...source.text.slice(from, line.end).matchAll(/[([{]/g)].map(({ index }) => from + index);
   return openers
     .map((offset) => ({ offset, node: file.nodeAt(offset) }))
-    .find(({ offset, node }) => node.start === offset && node.end > line.end && !source.endsLine(offset + 1))?.node;
+    .find(({ offset, node }) => node.start === offset && node.end > line.end && !source.endsLine(offset + 1))
+    ?.node;
 }
 
 function laterLines(source: Source, { start, end }: Range): Range[] {
   const lines: Range[] = [];
-  for (let at = source.text.indexOf('\n', start); at !== -1 && at < end; at = source.text.indexOf('\n', at + 1)) lines.push(source.line(at + 1));
+  for (
+    let at = source.text.indexOf('\n', start);
+    at !== -1 && at < end;
+    at = source.text.indexOf('\n', at + 1)
+  )
+    lines.push(source.line(at + 1));
   return lines;
 }
 
@@ -35,13 +41,20 @@ export function realignments(file: PythonFile, source: Source, edits: readonly E
     for (const { start } of laterLines(source, brackets)) {
       const indent = source.indentAt(start);
       const isEdited = overlapping(sorted, { start: start - 1, end: start + indent.length }).length > 0;
-      const isAligned = indent.length > column && indent.endsWith(' '.repeat(Math.abs(shift))) && !source.isInsideString(start);
-      if (isAligned && !isEdited) shifts.set(start + indent.length, (shifts.get(start + indent.length) ?? 0) + shift);
+      const isAligned =
+        indent.length > column &&
+        indent.endsWith(' '.repeat(Math.abs(shift))) &&
+        !source.isInsideString(start);
+      if (isAligned && !isEdited)
+        shifts.set(start + indent.length, (shifts.get(start + indent.length) ?? 0) + shift);
     }
   }
   return [...shifts].map(([end, shift]) => {
     const { start } = source.line(end);
     const indent = source.indentAt(end);
-    return source.replace({ start, end }, shift > 0 ? indent + ' '.repeat(shift) : indent.slice(0, indent.length + shift));
+    return source.replace(
+      { start, end },
+      shift > 0 ? indent + ' '.repeat(shift) : indent.slice(0, indent.length + shift),
+    );
   });
 }

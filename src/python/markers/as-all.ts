@@ -9,7 +9,14 @@ import { hasOwnLines, insertLineBelow } from '../edit/statements.js';
 import { bindingOf, bindingsFedBy } from '../names/bindings.js';
 import { bindingsIn, isNameTaken, lookUp } from '../names/scopes.js';
 import type { Context } from '../rule.js';
-import { bracketed, isEmptyLiteral, isTested, operatorOf, stringOf } from '../syntax/expressions.js';
+import {
+  bracketed,
+  isEmptyLiteral,
+  isTested,
+  operatorOf,
+  standsFree,
+  stringOf,
+} from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { statementOf, tryCatching } from '../syntax/statements.js';
 import { dropRepeatedGuard, inlineIntoLoop, repeatedLookupGuard } from './dead-guards.js';
@@ -148,7 +155,7 @@ class AllMarks {
       const [statement, source] = [statementOf(binding.site), this.context.sourceOf(binding.site)];
       if (!hasOwnLines(source, statement)) return [];
       const name = freshName(
-        ['kwargs', `${binding.name.text}_kwargs`],
+        [...(/^m(?:ark(?:er)?)?$/.test(binding.name.text) ? ['kwargs'] : []), `${binding.name.text}_kwargs`],
         (each) =>
           isNameTaken(each, statement) ||
           (bindingsIn(binding.scope, binding.name.text).length > 1 && each === 'kwargs'),
@@ -178,7 +185,12 @@ class AllMarks {
         : this.textOf(holder);
       this.replace(parent, isAbsent ? `not ${subject}` : isTested(parent) ? subject : `bool(${subject})`);
     } else if (isGuard(holder) && !isTested(holder)) {
-      this.replace(holder, `(${this.textOf(holder)} or None)`);
+      const marks = this.trace.lookups.includes(holder)
+        ? `list(${this.textOf(holder)})`
+        : this.textOf(holder);
+      if (!standsFree(parent)) return this.replace(holder, `(${marks} or None)`);
+      this.replace({ start: holder.start, end: parent.child('right')?.start ?? holder.end }, '', holder);
+      this.replace({ start: parent.end, end: parent.end }, ` if ${marks} else None`, holder);
     }
   }
 

@@ -14,6 +14,7 @@ import {
   subscriptOn,
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
+import { tryCatching } from '../syntax/statements.js';
 
 const TAKES_ANY_ITERABLE = new Set([
   'tuple',
@@ -71,7 +72,11 @@ function soleArgumentOf(read: Node, accepts: (name: string) => boolean): Node | 
 }
 
 /** Replaces a read of the merged object with the same value, computed from `marks`. */
-export function mergedRead(source: Source, { kind, read, holder }: MarkerUse<Node>, marks: string): Edit {
+export function mergedRead(
+  source: Source,
+  { kind, read, holder, index }: MarkerUse<Node>,
+  marks: string,
+): Edit {
   const target = read ?? holder;
   if (kind === 'name') return source.replace(target, `${marks}[0].${lastName(target) ?? 'name'}`);
   if (kind === 'kwargs')
@@ -83,6 +88,9 @@ export function mergedRead(source: Source, { kind, read, holder }: MarkerUse<Nod
   const [arg, mark] = [fresh('arg', 'value'), fresh('mark', 'm')];
   if (isTested(target)) return source.replace(target, `any(${mark}.args for ${mark} in ${marks})`);
   const items = `${arg} for ${mark} in ${marks} for ${arg} in ${mark}.args`;
+  const subscript =
+    index === 0 && !tryCatching(target, ['IndexError', 'LookupError']) ? subscriptOn(target) : undefined;
+  if (subscript) return source.replace(subscript, `next(${items})`);
   const listCall = soleArgumentOf(target, (name) => name === 'list');
   if (listCall || acceptsList(target)) return source.replace(listCall ?? target, `[${items}]`);
   return source.replace(

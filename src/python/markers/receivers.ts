@@ -63,7 +63,8 @@ function guessParameter(project: Project, binding: Binding): Guess {
       ...[receiverOf(sorting), ...argumentsOf(sorting)].map((each) => guessElements(project, each)),
     ]);
   // Callers can settle it only for a helper of test code; elsewhere the search would be long and idle.
-  if (byName === 'unknown' && !speaksOfPytest(name.file) && !name.file.text.includes('get_marker')) return byName;
+  if (byName === 'unknown' && !speaksOfPytest(name.file) && !name.file.text.includes('get_marker'))
+    return byName;
   const passed = argumentsPassedTo(project, binding)?.map((argument) => guessTestNode(project, argument));
   return passed?.every((guess) => guess === 'no') ? 'no' : strongest([byName, ...(passed ?? [])]);
 }

@@ -4,13 +4,17 @@ import type { Edit, Report } from '../../engine/types.js';
 import { type MarkerTrace, traceMarker } from '../../marks/marker-flow.js';
 import { decideLookups } from '../../marks/marker-reports.js';
 import { describe } from '../describe.js';
+import { removeStatement } from '../edit/statements.js';
+import { type Binding, isReference } from '../names/bindings.js';
+import { lookUp, readersOf } from '../names/scopes.js';
 import { constantsOf } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
 import type { Context } from '../rule.js';
 import { isInVersionShim } from '../shims.js';
 import { suiteAround } from '../suite/stacking.js';
-import { bracketed, isTested, standsFree, stringOf } from '../syntax/expressions.js';
-import type { Node } from '../syntax/node.js';
+import { bracketed, isTested, lastName, standsFree, stringOf } from '../syntax/expressions.js';
+import { descendantsOf, type Node } from '../syntax/node.js';
+import { statementOf } from '../syntax/statements.js';
 import { editsForAllMarks } from './as-all.js';
 import { repeatedLookupGuard } from './dead-guards.js';
 import { markerSyntax } from './flow.js';
@@ -43,12 +47,33 @@ function closestEdits(context: Context, lookup: Lookup): Edit[] {
   ];
 }
 
+/** `keywords = item.keywords` goes with its only use. */
+function dropVariable(context: Context, { node, rule }: Lookup): Edit[] {
+  const names =
+    rule === 'get-marker'
+      ? []
+      : descendantsOf(node).filter((each) => each.is('identifier') && isReference(each));
+  const isSpent = (binding: Binding): boolean =>
+    binding.scope.is('function_definition') &&
+    /^(?:keywords|function|obj)$/.test(lastName(binding.value) ?? '') &&
+    readersOf(binding).length === 1;
+  const spent = names
+    .flatMap((name) => lookUp(name.text, name))
+    .filter(({ site }) => site.is('assignment'))
+    .filter(isSpent);
+  return spent.flatMap(({ site }) => removeStatement(context.sourceOf(site), statementOf(site)));
+}
+
 function withHandlers(
   context: Context,
   lookups: readonly Lookup[],
   edits: readonly Edit[] | string,
 ): readonly Edit[] | string {
-  const parts = [edits, ...lookups.map((lookup) => repairHandler(lookup, context.sourceOf(lookup.node)))];
+  const parts = [
+    edits,
+    ...lookups.map((lookup) => repairHandler(lookup, context.sourceOf(lookup.node))),
+    ...lookups.map((lookup) => dropVariable(context, lookup)),
+  ];
   return (
     parts.find((part) => typeof part === 'string') ??
     parts.flatMap((part) => (typeof part === 'string' ? [] : part))

@@ -10,7 +10,8 @@ import { STANDARD_LIBRARY } from './well-known.js';
 export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest', 'py']);
 
 const IMPORTED_NAMES = /import(?:[ \t]*\(([^)]{0,20000})\)|[ \t]*(\*)|[ \t]((?:[^\n\\]|\\\r?\n){0,5000}))/y;
-const STATEMENT_START = /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from[ \t]{1,9}(\.{0,9})([\w.]{0,200})[\s\\]{1,80})?)/y;
+const STATEMENT_START =
+  /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from[ \t]{1,9}(\.{0,9})([\w.]{0,200})[\s\\]{1,80})?)/y;
 
 const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_PACKAGES.has(word);
 

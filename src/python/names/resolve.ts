@@ -62,7 +62,9 @@ export const originsOfBinding = perProject((project, binding: Binding): readonly
   if (binding.kind !== 'import') return [{ kind: 'binding', binding }];
   const { module, member } = targetOf(binding);
   const origins = moduleOrigin(project, module, binding.name.file);
-  return member === undefined ? origins : distinct(origins.flatMap((origin) => memberOf(project, origin, member)));
+  return member === undefined
+    ? origins
+    : distinct(origins.flatMap((origin) => memberOf(project, origin, member)));
 }, []);
 
 function followed(project: Project, bindings: readonly Binding[]): Origin[] {
@@ -136,7 +138,8 @@ export function classesOf(project: Project, meaning: Meaning): readonly Node[] {
 
 function memberOf(project: Project, owner: Meaning, name: string): readonly Origin[] {
   // `node = node.parent` in a loop would lengthen a name without end.
-  if (owner.kind === 'external') return owner.name.length > MAX_NAME_LENGTH ? UNKNOWN : external(`${owner.name}.${name}`);
+  if (owner.kind === 'external')
+    return owner.name.length > MAX_NAME_LENGTH ? UNKNOWN : external(`${owner.name}.${name}`);
   if (owner.kind === 'module') {
     const file = project.fileOfModule(owner.module);
     const exported = file ? exportedBy(project, file, name) : [];
@@ -223,7 +226,9 @@ function isGetattrOnMark(project: Project, node: Node): boolean {
 /** The module of `pytest.importorskip("name")`. */
 function optionalImportOf(project: Project, node: Node): string | undefined {
   const isImport = node.is('call') && lastName(calleeOf(node)) === 'importorskip';
-  return isImport && calledName(project, node) === 'pytest.importorskip' ? stringOf(argumentsOf(node)[0]) : undefined;
+  return isImport && calledName(project, node) === 'pytest.importorskip'
+    ? stringOf(argumentsOf(node)[0])
+    : undefined;
 }
 
 function evaluate(project: Project, written: Node): readonly Meaning[] {
@@ -243,7 +248,10 @@ function evaluate(project: Project, written: Node): readonly Meaning[] {
   return either([node.child('value')]).flatMap((meaning) => itemOf(project, meaning, index));
 }
 
-export const meaningsOf = perProject((project, node: Node): readonly Meaning[] => distinct(evaluate(project, node)), []);
+export const meaningsOf = perProject(
+  (project, node: Node): readonly Meaning[] => distinct(evaluate(project, node)),
+  [],
+);
 
 /** The nodes that an expression may evaluate to; undefined if it may be anything else. */
 export function nodesOf(project: Project, node: Node): Node[] | undefined {

@@ -128,10 +128,12 @@ export function argumentsPassedTo(project: Project, { site, name, value }: Bindi
 /** Like `meaningsOf`, but a parameter stands for what its callers pass. */
 export const valuesOf = perProject(
   (project, node: Node): readonly Meaning[] =>
-    unique(meaningsOf(project, node).flatMap((meaning) => {
-      const passed = meaning.kind === 'parameter' ? argumentsPassedTo(project, meaning.binding) : undefined;
-      return passed?.flatMap((argument) => valuesOf(project, argument)) ?? meaning;
-    })),
+    unique(
+      meaningsOf(project, node).flatMap((meaning) => {
+        const passed = meaning.kind === 'parameter' ? argumentsPassedTo(project, meaning.binding) : undefined;
+        return passed?.flatMap((argument) => valuesOf(project, argument)) ?? meaning;
+      }),
+    ),
   [],
 );
 

@@ -7,7 +7,8 @@ import { argumentStarts, skimBrackets } from '../syntax/lexer.js';
 const CALLED = /\w+(?:\s*\.\s*\w+)*[\s)]*\(/y;
 const NOT_A_WRAPPER =
   /mark\.parametrize\b|(?<=\b(?:marks=|pytestmark = |applymarker\(|add_marker\()[\w.]{0,60})|(?<=\bpytest\.)(?!mark\b)/y;
-const NAMED_CONDITION = /(?<=(?:\w = |return )[\w.]{0,60})mark\.(?:skipif|xfail)\(\s*[^\s([]/y;
+const NAMED_CONDITION =
+  /(?<=(?:\w = |return )[\w.]{0,60})mark\.(?:skipif\(\s*[^\s([]|xfail\(\s*(?![\s([]|\w+\s*,))/y;
 const KEYWORD = /\w+\s*=(?!=)|\*\*/y;
 
 /** A wrapper has a positional argument, or is called again. `name = skipif(condition, reason=…)` is a whole mark. */
@@ -23,7 +24,9 @@ function mayWrap(text: string, offset: number): boolean {
 
 /** Where a mark, or a name that may stand for one, may be called on a row. */
 export function markCalls({ document, workspace }: Scan): number[] {
-  return Project.of(workspace).aliases.in(document).uses.filter((offset) => mayWrap(document.text, offset));
+  return Project.of(workspace)
+    .aliases.in(document)
+    .uses.filter((offset) => mayWrap(document.text, offset));
 }
 
 /** Where `mark`, or a name that may stand for a mark, starts text that matches the sticky `pattern`. */
@@ -39,6 +42,8 @@ export function parametrizeArguments(scan: Scan): number[][] {
   const { text } = scan.document;
   return cached(callsByDocument, scan.document, () => {
     const direct = scan.offsets('parametrize').filter((offset) => matchesAt(/\w+\s*\(/y, text, offset));
-    return [...new Set([...direct, ...marksMatching(scan, /\w+\(/y)])].map((offset) => argumentStarts(text, offset));
+    return [...new Set([...direct, ...marksMatching(scan, /\w+\(/y)])].map((offset) =>
+      argumentStarts(text, offset),
+    );
   });
 }

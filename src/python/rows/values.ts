@@ -39,7 +39,11 @@ export function isLibraryValue(project: Project, node: Node): boolean {
   const { module, member = '' } = targetOf(binding);
   const { uses } = project.aliases.in(node.file.document);
   const namesMark = (uses[firstIndex(uses, (at) => at >= node.start)] ?? node.end) < node.end;
-  return DATA_LIBRARIES.has(module.split('.')[0] ?? '') && !namesMark && !/test|param/.test(module + member + node.text.slice(0, 200));
+  return (
+    DATA_LIBRARIES.has(module.split('.')[0] ?? '') &&
+    !namesMark &&
+    !/test|param/.test(module + member + node.text.slice(0, 200))
+  );
 }
 
 /** A module that never names pytest makes no `param`, and neither does a literal or a data library. */

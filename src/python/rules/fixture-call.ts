@@ -26,20 +26,25 @@ const fixtureNamesIn = memoized((document: Document): string[] => {
 });
 
 const fixtureNamesOfModules = memoized((workspace: Workspace) =>
-  memoized((paths: readonly string[]) => paths.flatMap((path) => workspace.document(path) ?? []).flatMap((each) => fixtureNamesIn(each))),
+  memoized((paths: readonly string[]) =>
+    paths.flatMap((path) => workspace.document(path) ?? []).flatMap((each) => fixtureNamesIn(each)),
+  ),
 );
 
 function find({ document, workspace: { origin }, offsets }: Scan): number[] {
   const { text, path } = document;
   const { graph } = Project.of(origin);
   const imports = importsOf(document);
-  const callsOf = (callee: string): number[] => wordOffsets(text, callee).filter((at) => text[at + callee.length] === '(');
+  const callsOf = (callee: string): number[] =>
+    wordOffsets(text, callee).filter((at) => text[at + callee.length] === '(');
   // A function that takes the fixture as an argument calls its value.
   const isFree = (name: string, offset: number): boolean =>
     text[offset - 1] === '.'
       ? text.startsWith('self.', offset - 5)
       : !text.startsWith('def ', offset - 4) &&
-        !enclosingFunctions(text, offset).some(({ header }) => hasWord(header.slice(header.indexOf('(')), name));
+        !enclosingFunctions(text, offset).some(({ header }) =>
+          hasWord(header.slice(header.indexOf('(')), name),
+        );
 
   const bare = new Set(FIXTURE_WORDS.flatMap(offsets).length > 0 ? fixtureNamesIn(document) : []);
   const qualified: string[] = [];
@@ -49,7 +54,10 @@ function find({ document, workspace: { origin }, offsets }: Scan): number[] {
       else if (imports.bound?.has(stem)) qualified.push(`${stem}.${name}`);
     }
   }
-  return [...[...bare].flatMap((name) => callsOf(name).filter((at) => isFree(name, at))), ...qualified.flatMap(callsOf)];
+  return [
+    ...[...bare].flatMap((name) => callsOf(name).filter((at) => isFree(name, at))),
+    ...qualified.flatMap(callsOf),
+  ];
 }
 
 export const fixtureCall: PythonRule = {

@@ -29,7 +29,8 @@ function deferredCode(project: Project, written: Node, depth = 0): Node[] | unde
   if (depth > MAX_HELPER_DEPTH) return undefined;
   if (node.is('identifier')) {
     const [binding, other] = lookUp(node.text, node);
-    const value = binding?.kind === 'assignment' && binding.path.length === 0 && !other ? binding.value : undefined;
+    const value =
+      binding?.kind === 'assignment' && binding.path.length === 0 && !other ? binding.value : undefined;
     return value?.is('identifier') ? undefined : value && deferredCode(project, value, depth + 1);
   }
   const [callee, other] = (node.is('call') && functionsCalledBy(project, node)) || [];
@@ -90,11 +91,18 @@ function mayBeIterator(text: string, offset: number, depth = 0): boolean {
   const [, name = '', bracket] = HEAD.exec(text) ?? [];
   if (bracket && name) return !GIVES_COLLECTION.test(name);
   if (bracket) {
-    const { starts: [first = offset, second], end } = skimBrackets(text, HEAD.lastIndex - 1);
-    return /\sfor\s/.test(text.slice(first, second ?? end)) || (second === undefined && depth < MAX_HELPER_DEPTH && mayBeIterator(text, first, depth + 1));
+    const {
+      starts: [first = offset, second],
+      end,
+    } = skimBrackets(text, HEAD.lastIndex - 1);
+    return (
+      /\sfor\s/.test(text.slice(first, second ?? end)) ||
+      (second === undefined && depth < MAX_HELPER_DEPTH && mayBeIterator(text, first, depth + 1))
+    );
   }
   if (depth > 0 || name === '' || name.includes('.')) return false;
-  const isAssigned = (at: number): boolean => matchesAt(ASSIGNED, text, at) && mayBeIterator(text, ASSIGNED.lastIndex, depth + 1);
+  const isAssigned = (at: number): boolean =>
+    matchesAt(ASSIGNED, text, at) && mayBeIterator(text, ASSIGNED.lastIndex, depth + 1);
   return wordOffsets(text, name, { start: 0, end: offset }).some(isAssigned);
 }
 

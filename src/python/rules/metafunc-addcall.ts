@@ -37,7 +37,7 @@ function caseOf(call: Node): Case | undefined {
     : undefined;
 }
 
-/** All `addcall`s of a function, if they stand in a row or are the whole body of one loop. */
+/** All `addcall`s of a block, if they stand in a row or are the whole body of one loop. */
 function editsFor(context: Context, calls: readonly Node[]): Edit[] | undefined {
   const { source } = context;
   const cases = calls.flatMap((call) => caseOf(call) ?? []);
@@ -117,8 +117,17 @@ names become one \`parametrize\` with the same ids. Others are reported.`,
         (call) =>
           lastName(calleeOf(call)) === 'addcall' && looksLikeMetafunc(context.project, receiverOf(call)),
       );
-    return [...groupBy(calls, (call) => call.enclosing('function_definition')).values()].flatMap((own) => {
-      const edits = editsFor(context, own);
+    const groups = [...groupBy(calls, (call) => statementOf(call).parent).values()];
+    // Cases added elsewhere for the same names would have to join the same call.
+    const isRival = (own: readonly Node[], other: Node): boolean =>
+      !own.includes(other) &&
+      own.some(
+        (call) =>
+          call.enclosing('function_definition') === other.enclosing('function_definition') &&
+          [undefined, caseOf(call)?.names].includes(caseOf(other)?.names),
+      );
+    return groups.flatMap((own) => {
+      const edits = calls.some((other) => isRival(own, other)) ? undefined : editsFor(context, own);
       return own.map((call) =>
         report(
           call,

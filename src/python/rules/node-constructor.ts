@@ -83,7 +83,9 @@ function pathEdits(context: Context, fspath: Node): Edit[] | undefined {
   const node = lastName(value) === 'fspath' ? value.child('object') : undefined;
   if (node) return [source.replace(fspath, `path=${node.text}.path`)];
   // A hook's own argument changes type with the hook.
-  const isHookArgument = lookUp(value.text, value).some(({ kind, site }) => kind === 'parameter' && nameOf(site).startsWith('pytest_'));
+  const isHookArgument = lookUp(value.text, value).some(
+    ({ kind, site }) => kind === 'parameter' && nameOf(site).startsWith('pytest_'),
+  );
   const path = isHookArgument ? undefined : context.spell(fspath, 'Path', 'pathlib');
   return path && [source.replace(fspath, `path=${path.text}(${source.masked(value)})`), ...path.edits];
 }
@@ -96,7 +98,9 @@ function checkCall(context: Context, call: Node): Report[] {
   if (kinds.length === 0) return [];
   if (isFactory) {
     const advice = 'Pass path=, as a pathlib.Path.';
-    return fspath ? [report(fspath, 'nodes no longer take fspath', advice, pathEdits(context, fspath), { since: '7.0' })] : [];
+    return fspath
+      ? [report(fspath, 'nodes no longer take fspath', advice, pathEdits(context, fspath), { since: '7.0' })]
+      : [];
   }
   const edits = editsFor(context, call, kinds.some(isFileKind), constructor);
   return [
@@ -153,11 +157,11 @@ function find({ document, offsets }: Scan): number[] {
   const own = named.filter(
     (offset) => importsByName || matchesAt(/(?<=\b(?:_?pytest|py\.test)(?:\.\w{1,9})?\.)/y, text, offset),
   );
-  const isPlugin =
-    own.length > 0 ||
-    COLLECTION_HOOKS.some((hook) => offsets(hook).length > 0);
+  const isPlugin = own.length > 0 || COLLECTION_HOOKS.some((hook) => offsets(hook).length > 0);
   if (!isPlugin) return [];
-  const constructed = offsetsOf(text, /\b[A-Z]\w*(?:\.from_parent)?\(/g).filter((at) => argumentStarts(text, at).length > 1 || text.startsWith('(parent', text.indexOf('(', at)));
+  const constructed = offsetsOf(text, /\b[A-Z]\w*(?:\.from_parent)?\(/g).filter(
+    (at) => argumentStarts(text, at).length > 1 || text.startsWith('(parent', text.indexOf('(', at)),
+  );
   return [...own, ...constructed, ...wordOffsets(text, 'class')];
 }
 

@@ -17,7 +17,9 @@ import {
   decoratorsOf,
   decoratorValue,
   expressionOf,
-  FUNCTIONS, nameOf, ownerOf,
+  FUNCTIONS,
+  nameOf,
+  ownerOf,
   parametersOf,
   stepsOf,
 } from '../syntax/statements.js';
@@ -155,7 +157,12 @@ yields one function's cases, in a row or from one loop, is parametrized and keep
     const generators = unique(context.nodes('yield').flatMap((node) => node.enclosing(...FUNCTIONS) ?? []));
     const isTest = (definition: Node): boolean => {
       const [owner, naming] = [ownerOf(definition), namingOf(file.path)];
-      if (!naming.isTestFile(file.path) || !naming.isTestFunction(nameOf(definition)) || definition.enclosing(...FUNCTIONS)) return false;
+      if (
+        !naming.isTestFile(file.path) ||
+        !naming.isTestFunction(nameOf(definition)) ||
+        definition.enclosing(...FUNCTIONS)
+      )
+        return false;
       return !owner || isCollectedOrInherited(project, owner);
     };
     // A decorator such as inlineCallbacks, or a plugin's mark, drives the generator as a coroutine.

@@ -162,6 +162,7 @@ export function standsFree(node: Node): boolean {
       'return_statement',
       'parenthesized_expression',
       'expression_statement',
+      'expression_list',
       'list',
       'tuple',
       'pair',

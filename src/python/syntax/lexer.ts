@@ -19,15 +19,17 @@ export interface Lexed {
 const SURELY_STATEMENT = /[ \t]*(?:def|class|import|async def) |@\w/y;
 const SIGNIFICANT = oneOf('#\'"()[]{}\n');
 const BLANK = oneOf(' \t\f\r');
-const STRING_STOPS = { "'": oneOf('\'\\\n{'), '"': oneOf('"\\\n{') };
+const STRING_STOPS = { "'": oneOf("'\\\n{"), '"': oneOf('"\\\n{') };
 const ITEM_STOPS = oneOf('#\'"()[]{},');
 const NESTED_STOPS = oneOf('#\'"()[]{}');
 const FILLER = /\s*(?:#.*\s*)*/y;
-const FIELD_STOPS = oneOf('\'"{}:\n');
+const FIELD_STOPS = oneOf('\'"()[]{}:\n');
 
 /** A lookup table: over the short stretches between stops, a loop beats a regular expression. */
 function oneOf(characters: string): Uint8Array {
-  return Uint8Array.from({ length: 128 }, (_, code) => Number(characters.includes(String.fromCharCode(code))));
+  return Uint8Array.from({ length: 128 }, (_, code) =>
+    Number(characters.includes(String.fromCharCode(code))),
+  );
 }
 
 function search(stops: Uint8Array, text: string, from: number): number {
@@ -54,10 +56,15 @@ function isFormatString(text: string, quote: number): boolean {
 /** The end of the expression in an f-string's field, which since Python 3.12 may reuse the quote. */
 function skipField(text: string, from: number, depth: number): number {
   checkNesting(depth);
-  for (let at = search(FIELD_STOPS, text, from); ; at = search(FIELD_STOPS, text, at)) {
-    if (text[at] === '{') at = skipField(text, at + 1, depth + 1) + 1;
-    else if (text[at] === '"' || text[at] === "'") at = skipString(text, at, depth + 1);
-    else return at;
+  for (let at = from, open = 0; ;) {
+    at = search(FIELD_STOPS, text, at);
+    const character = text.charAt(at);
+    if (character === '"' || character === "'") at = skipString(text, at, depth + 1);
+    else if (character === '' || character === '\n' || (open === 0 && !'([{'.includes(character))) return at;
+    else {
+      if (character !== ':') open += '([{'.includes(character) ? 1 : -1;
+      at++;
+    }
   }
 }
 

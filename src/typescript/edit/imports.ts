@@ -2,8 +2,9 @@ import { dirname, relative, resolve } from 'node:path';
 import { ts } from 'ts-morph';
 import { compareText, reachable } from '../../engine/collections.js';
 import { hasWord } from '../../engine/text.js';
+import type { Edit } from '../../engine/types.js';
 import { toPosix } from '../../files/walk.js';
-import { insertItem } from '../../layout/listing.js';
+import { insertItem, removeItem } from '../../layout/listing.js';
 import type { Source } from '../../layout/source.js';
 import { freshName, quoted } from '../../layout/style.js';
 import type { Spelling } from '../../marks/row-reports.js';
@@ -30,6 +31,20 @@ export function addImportedName(
     text: local,
     edits: insertItem(source, listingOf(list), index === -1 ? keys.length : index, text),
   };
+}
+
+export function importedNames({ tree }: ScriptFile): string[] {
+  const lists = tree.statements
+    .filter(ts.isImportDeclaration)
+    .flatMap(({ importClause }) => importClause?.namedBindings ?? []);
+  return lists.filter(ts.isNamedImports).flatMap(({ elements }) => elements.map(({ name }) => name.text));
+}
+
+/** An import's only name stays, since the module may be wanted for its effects. */
+export function removeImportOf(source: Source, file: ScriptFile, name: string): Edit[] {
+  const specifier = file.identifiers(name)[0]?.parent;
+  if (!specifier || !ts.isImportSpecifier(specifier) || specifier.parent.elements.length === 1) return [];
+  return removeItem(source, listingOf(specifier.parent), specifier.parent.elements.indexOf(specifier));
 }
 
 /** A module of the project that never mentions `param` cannot supply it. */

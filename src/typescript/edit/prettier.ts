@@ -5,7 +5,9 @@ import type { Edit, Settings } from '../../engine/types.js';
 import { reformatUnits, type Unit } from '../../layout/reformat.js';
 import type { Source } from '../../layout/source.js';
 import { countMatches } from '../../layout/style.js';
-import { rangeOf, type ScriptFile } from '../syntax/file.js';
+import { withoutUnusedImports } from '../../layout/unused-imports.js';
+import { rangeOf, ScriptFile } from '../syntax/file.js';
+import { importedNames, removeImportOf } from './imports.js';
 import { sourceOf } from './source.js';
 
 // Prettier is slow on huge statements, and one this long is generated data.
@@ -25,7 +27,6 @@ function optionsFor({ document, style, text }: Source): Options {
     semi: countMatches(text, /;\r?\n/g) > 0,
     trailingComma: style.trailingComma ? 'all' : 'none',
     ...Object.fromEntries(stated),
-    printWidth: style.lineLength,
     filepath: document.path,
     parser: /\.[cm]?tsx?$/.test(document.path) ? 'babel-ts' : 'babel',
     embeddedLanguageFormatting: 'off',
@@ -41,17 +42,20 @@ async function format(code: string, options: Options): Promise<string | undefine
   return prettier.format(code, { ...options, plugins }).catch(() => undefined);
 }
 
-export function reformatWithPrettier(
+export async function reformatWithPrettier(
   file: ScriptFile,
   edits: readonly Edit[],
   settings: Settings,
-): Promise<Edit[]> {
+): Promise<readonly Edit[]> {
   const source = sourceOf(file, settings);
   const { statements } = file.tree;
-  return reformatUnits(source, edits, (edit): Unit | undefined => {
+  const formatted = await reformatUnits(source, edits, (edit): Unit | undefined => {
     const statement = statements[firstIndex(statements, ({ end }) => end >= edit.start)];
     const lines = statement && source.wholeLines(rangeOf(statement));
     if (!lines || lines.end - lines.start > MAX_UNIT_LENGTH) return undefined;
-    return { ...lines, format: (text) => format(text, optionsFor(source)) };
+    return { ...lines, format: (text, printWidth) => format(text, { ...optionsFor(source), printWidth }) };
   });
+  return withoutUnusedImports(file.document, formatted, importedNames(file), (document, name) =>
+    removeImportOf(sourceOf(ScriptFile.of(document), settings), ScriptFile.of(document), name),
+  );
 }

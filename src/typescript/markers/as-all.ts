@@ -86,7 +86,15 @@ class AllMarks {
   }
 
   private replace(place: ts.Node, text: string, range: Range = rangeOf(place)): void {
-    this.edits.push(this.context.sourceOf(place).replace(range, text));
+    const source = this.context.sourceOf(place);
+    // Without semicolons, a statement that starts with a bracket would join the one before it.
+    const statement = ts.findAncestor(place, ts.isExpressionStatement);
+    const wouldJoin =
+      /^[([]/.test(text) &&
+      statement?.getStart() === range.start &&
+      !/[;{:]/.test(source.text.charAt(statement.pos - 1)) &&
+      'statements' in statement.parent;
+    this.edits.push(source.replace(range, wouldJoin ? `;${text}` : text));
   }
 
   /** The iterator is live, so code that adds marks needs a copy. */
@@ -113,7 +121,6 @@ class AllMarks {
         : undefined;
     if (inner) return this.mayBeMissing ? `(${this.array(inner)} ?? [])` : this.array(inner);
     if (!this.trace.lookups.includes(node)) return written.getText();
-    // A statement that starts with a bracket would join the one before it.
     const startsStatement =
       ts.findAncestor(node, ts.isExpressionStatement)?.getStart() === written.getStart();
     if (startsStatement) return `Array.from(${this.iterator(node)})`;
@@ -165,10 +172,24 @@ class AllMarks {
     // Reading one item of nothing gives undefined too, and a search of nothing is false too.
     const readsOneItem = next === result && lastName(next) !== 'length';
     const isFalseEitherWay =
-      result !== undefined && /^(?:includes|some|length)$/.test(lastName(next) ?? '') && isTested(result);
+      result !== undefined &&
+      /^(?:includes|some|length|forEach)$/.test(lastName(next) ?? '') &&
+      isTested(result);
     if (fallback && property !== 'name') return this.replace(fallback, merged);
     if (endsChain && property !== 'name' && (readsOneItem || isFalseEitherWay))
       return this.replace(read, merged);
+    const { parent } = read;
+    if (
+      isBinary(parent, '??', '||') &&
+      parent.left === read &&
+      property !== 'name' &&
+      !ts.isBinaryExpression(parent.parent)
+    ) {
+      return this.replace(read, `${this.presence(holder, true)} ? ${merged} : `, {
+        start: read.getStart(),
+        end: parent.right.getStart(),
+      });
+    }
     const continues = next && !next.questionDotToken ? (ts.isElementAccessExpression(next) ? '?.' : '?') : '';
     this.replace(read, `(${this.presence(holder, true)} ? ${merged} : undefined)${continues}`);
   }
@@ -184,6 +205,19 @@ class AllMarks {
         whole,
         ts.isBinaryExpression(whole.parent) && !isBinary(whole.parent, '&&', '||', '=') ? `(${test})` : test,
       );
+    }
+    if (
+      isGuard(holder) &&
+      !isTested(holder) &&
+      ts.isBinaryExpression(parent) &&
+      !ts.isBinaryExpression(parent.parent) &&
+      !ts.isConditionalExpression(parent.parent)
+    ) {
+      this.replace(holder, `${this.presence(holder, true).replace(/^!!/, '')} ? `, {
+        start: holder.getStart(),
+        end: parent.right.getStart(),
+      });
+      return this.replace(holder, ' : undefined', { start: parent.end, end: parent.end });
     }
     if (isGuard(holder) && !isTested(holder))
       return this.replace(holder, `(${this.presence(holder, true)} || undefined)`);

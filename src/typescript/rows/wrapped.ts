@@ -14,6 +14,7 @@ import {
   callOf,
   callTaking,
   describe,
+  enclosingFunction,
   isPlainArray,
   isReturned,
   keyOf,
@@ -124,7 +125,8 @@ export function wrappedRowAt(context: Context, call: ts.Node): WrappedRow | unde
     OUTCOME_MARKS.has(last.mark.name) &&
     !isSequence &&
     !isSecondCall &&
-    positionalsOf(last.call).length === 1;
+    positionalsOf(last.call).length === 1 &&
+    !(last.mark.name === 'xfail' && ts.isIdentifier(value) && enclosingFunction(call));
   if (
     isWholeMark &&
     (variableFedBy(call) ?? isReturned(call)) &&
