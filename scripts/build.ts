@@ -17,7 +17,12 @@ rmSync('dist', { recursive: true, force: true });
 // Bundling is for start-up time: Node loads a few files much faster than a few hundred.
 await build({
   ...shared,
-  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts', worker: 'src/run/worker.ts' },
+  entryPoints: {
+    cli: 'src/cli/main.ts',
+    index: 'src/index.ts',
+    worker: 'src/run/worker.ts',
+    'source-worker': 'src/source-worker.ts',
+  },
   format: 'esm',
   splitting: true,
 });

@@ -7,6 +7,14 @@ import { createProgram } from './program.js';
 
 // V8 would optimise the parsers' wasm in the background and make the exit wait for it. A short run never gains from that.
 setFlagsFromString('--wasm-tiering-budget=200000000');
+// A run is over in seconds, so quick compilers for all code beat a thorough one for some.
+for (const flag of [
+  '--always-sparkplug',
+  '--no-turbo-inlining',
+  '--interrupt-budget=500000',
+  '--heap-growing-percent=200',
+])
+  setFlagsFromString(flag);
 
 watchStreams();
 try {

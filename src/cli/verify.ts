@@ -1,3 +1,4 @@
+import { InputError } from '../engine/errors.js';
 import { plural } from '../engine/text.js';
 import { comparisonReport } from '../report/comparison.js';
 import { inertLine } from '../report/terminal.js';
@@ -9,6 +10,13 @@ import { EXIT, type ExitCode, withoutInterruption } from './io.js';
 export async function snapshot(command: readonly string[], file: string): Promise<ExitCode> {
   checkReplaceable(file);
   const recorded = await recordSuite(command);
+  const skipped = recorded.collectOnly
+    ? 0
+    : recorded.tests.filter(({ outcome }) => outcome === 'not run').length;
+  if (skipped > 0)
+    throw new InputError(
+      `pytest stopped early, with ${plural(skipped, 'test')} not run; no snapshot was written`,
+    );
   await withoutInterruption(() => writeSnapshot(file, recorded));
   process.stderr.write(
     `Recorded ${plural(recorded.tests.length, 'test')} on pytest ${recorded.pytest} in ${inertLine(file)}.\n`,

@@ -70,8 +70,11 @@ export class Configuration {
       selectors.flatMap((selector) => this.ruleSet.selectors.get(selector) ?? []);
     let rules = new Set(this.ruleSet.defaults);
     for (const layer of [file, this.flags]) {
-      rules = new Set([...(layer.select ? expand(layer.select) : rules), ...expand(layer.extendSelect)]);
-      for (const rule of expand(layer.ignore)) rules.delete(rule);
+      const selected = [...(layer.select ?? []), ...(layer.extendSelect ?? [])];
+      rules = new Set([...(layer.select ? [] : rules), ...expand(selected)]);
+      // A rule that is selected by its own id outlasts the ignoring of its group.
+      for (const rule of expand(layer.ignore))
+        if (!selected.includes(rule) || layer.ignore?.includes(rule)) rules.delete(rule);
     }
     return {
       rules,

@@ -71,6 +71,7 @@ export function validateOptions(options: Options, selectors: Selectors, prefix: 
     const value = options[name as keyof Options];
     if (value !== undefined && !accepts(value)) throw new InputError(`${prefix}${key} must be ${expected}`);
   }
+  if (options.select?.length === 0) throw new InputError(`${prefix}select names no rule`);
   for (const name of ['select', 'extendSelect', 'ignore'] as const) {
     const unknown = options[name]?.find((selector) => !selectors.has(selector));
     if (unknown === undefined) continue;

@@ -20,6 +20,9 @@ export interface EngineOptions {
   readonly ignoreTriggers?: boolean;
 }
 
+/** Where triggers hit, by rule id. */
+export type Hits = ReadonlyMap<string, readonly number[]>;
+
 export interface Inspection {
   readonly findings: readonly Finding[];
   readonly error?: string | undefined;
@@ -44,22 +47,22 @@ export class Inspector {
     return frontEndOf(this.languageOf(path));
   }
 
-  /** Where the triggers of the enabled rules hit, by rule id. */
-  triggered(document: Document, workspace: Workspace): Map<string, readonly number[]> {
+  triggered(document: Document, workspace: Workspace): Hits {
     const language = this.languageOf(document.path);
     const { rules } = this.options.settingsFor(document.path);
+    const scan = scannerOf(language);
     const hitsByRule = new Map<string, readonly number[]>();
     for (const [rule, trigger] of language.triggers) {
       if (!rules.has(rule)) continue;
-      const hits = scannerOf(language)(trigger, document, workspace);
+      const hits = blaming(rule, () => scan(trigger, document, workspace));
       if (hits.length > 0 || this.options.ignoreTriggers) hitsByRule.set(rule, hits);
     }
     return hitsByRule;
   }
 
-  async inspect(document: Document, workspace: Workspace): Promise<Inspection> {
+  async inspect(document: Document, workspace: Workspace, known?: Hits): Promise<Inspection> {
     try {
-      const hitsByRule = this.triggered(document, workspace);
+      const hitsByRule = known ?? this.triggered(document, workspace);
       if (hitsByRule.size === 0) return { findings: [] };
       return this.check(await this.frontEnd(document.path), document, workspace, hitsByRule);
     } catch (error) {
@@ -67,12 +70,7 @@ export class Inspector {
     }
   }
 
-  private check(
-    frontEnd: FrontEnd,
-    document: Document,
-    workspace: Workspace,
-    hitsByRule: Map<string, readonly number[]>,
-  ): Inspection {
+  private check(frontEnd: FrontEnd, document: Document, workspace: Workspace, hitsByRule: Hits): Inspection {
     const settings = this.options.settingsFor(document.path);
     const isWanted: CheckRequest['isWanted'] = (rule, path, range) => {
       const holder = workspace.document(path);
@@ -88,7 +86,7 @@ export class Inspector {
       const request = { document, workspace, settings, hits, isWanted };
       const since = this.options.rules.find((info) => info.id === rule)?.since;
       const vetted = memoized((fix: Fix) => this.vet(fix, rule, request));
-      return runRule(frontEnd, rule, request)
+      return blaming(rule, () => frontEnd.check(rule, request))
         .filter((report) => isWanted(rule, document.path, report))
         .filter(({ fix }) => !fix || [since, fix.since].every((v) => supports(settings.targetVersion, v)))
         .map((report) => toFinding(report, rule, document.path, vetted));
@@ -117,9 +115,9 @@ export class Inspector {
   }
 }
 
-function runRule(frontEnd: FrontEnd, rule: string, request: CheckRequest): Report[] {
+function blaming<T>(rule: string, work: () => T): T {
   try {
-    return frontEnd.check(rule, request);
+    return work();
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError(`the rule ${rule} failed on this file: ${causeOf(error)}`);
@@ -127,15 +125,11 @@ function runRule(frontEnd: FrontEnd, rule: string, request: CheckRequest): Repor
 }
 
 function toFinding(report: Report, rule: string, path: string, vetted: (fix: Fix) => Fix | string): Finding {
-  const [fix, alternative] = [report.fix, report.alternative].map((each) => each && vetted(each));
   const { start, end, message, advice, note } = report;
   const base = { rule, path, start, end, advice };
+  const fix = report.fix && vetted(report.fix);
   if (typeof fix === 'string') return { ...base, message: `${message}; ${fix}` };
-  return {
-    ...base,
-    message,
-    note,
-    fix,
-    alternative: typeof alternative === 'string' ? undefined : alternative,
-  };
+  const alternative = (): Fix | undefined =>
+    [report.alternative?.()].map((each) => each && vetted(each)).find((each) => typeof each === 'object');
+  return { ...base, message, note, fix, alternative: report.alternative && alternative };
 }

@@ -18,18 +18,16 @@ export interface Migration {
 
 export type Inspections = ReadonlyMap<string, Inspection>;
 
-export async function inspectAll(
+async function inspectAll(
   inspector: Inspector,
   workspace: Workspace,
   paths: readonly string[],
-  onProgress?: (done: number) => void,
 ): Promise<Inspections> {
   const inspections = new Map<string, Inspection>();
-  for (const [index, path] of paths.entries()) {
+  for (const path of paths) {
     const document = workspace.document(path);
     const inspection = document && (await inspector.inspect(document, workspace));
     if (inspection?.error ?? inspection?.findings.length) inspections.set(path, inspection);
-    onProgress?.(index + 1);
   }
   return inspections;
 }

@@ -1,5 +1,5 @@
 import { cached } from './collections.js';
-import { lineAt } from './text.js';
+import { hasWord, lineAt } from './text.js';
 import type { Document, Range } from './types.js';
 
 const DIRECTIVE = /(?:#|\/\/|\/\*|;)\s*mark-migrate:\s*ignore(-file)?(?![\w-])(?:\s*\[([^\]]*)\])?/g;
@@ -7,7 +7,7 @@ const WHOLE_FILE = 0;
 const EVERY_RULE = '*';
 
 export function mayHoldSuppressions(document: Document): boolean {
-  return document.text.includes('mark-migrate:');
+  return hasWord(document.text, 'mark-migrate');
 }
 
 /** The `mark-migrate: ignore` comments of one file. */

@@ -29,21 +29,44 @@ const WORD_CHARACTERS = Uint8Array.from({ length: 128 }, (_, code) =>
   Number(/[\w$]/.test(String.fromCharCode(code))),
 );
 
-const isWordAt = (text: string, offset: number): boolean => WORD_CHARACTERS[text.charCodeAt(offset)] === 1;
+const isWordAt = (text: string, offset: number): boolean =>
+  offset >= 0 &&
+  offset < text.length &&
+  text.charCodeAt(offset) < 128 &&
+  WORD_CHARACTERS[text.charCodeAt(offset)] === 1;
+
+// From the most frequent character in source code to the rarest.
+const BY_FREQUENCY = ' etasrnio_lcdpmu.fhgyxbvwkzqj';
+const NEEDLE_LENGTH = 6;
+
+/** V8 finds a short needle by its first character, so a search from the word's rarest is several times quicker. */
+function rarestIndex(word: string): number {
+  let [index, rarity] = [0, -1];
+  for (let at = 0; at < word.length - 1; at++) {
+    const own = BY_FREQUENCY.indexOf(word.charAt(at)) >>> 0;
+    if (own > rarity) [index, rarity] = [at, own];
+  }
+  return index;
+}
 
 /** Where `word` stands whole, in code, strings and comments alike. */
-export function wordOffsets(text: string, word: string, range?: Range): number[] {
+export function wordOffsets(text: string, word: string, range?: Range, limit = Infinity): number[] {
   const base = range?.start ?? 0;
   const part = range ? text.slice(range.start, range.end) : text;
+  const anchor = part.length > 2000 ? rarestIndex(word) : 0;
+  const needle = word.slice(anchor, anchor + NEEDLE_LENGTH);
   const offsets: number[] = [];
-  for (let at = word ? part.indexOf(word) : -1; at !== -1; at = part.indexOf(word, at + word.length)) {
-    if (!isWordAt(part, at - 1) && !isWordAt(part, at + word.length)) offsets.push(base + at);
+  for (let at = word ? part.indexOf(needle, anchor) : -1; at !== -1; at = part.indexOf(needle, at + 1)) {
+    const start = at - anchor;
+    const isWhole =
+      part.startsWith(word, start) && !isWordAt(part, start - 1) && !isWordAt(part, start + word.length);
+    if (isWhole && offsets.push(base + start) === limit) break;
   }
   return offsets;
 }
 
 export function hasWord(text: string, word: string): boolean {
-  return wordOffsets(text, word).length > 0;
+  return wordOffsets(text, word, undefined, 1).length > 0;
 }
 
 const lineStartsOf = memoized(({ text }: Document): number[] => {
@@ -68,7 +91,12 @@ export function lineAt(document: Document, offset: number): Line {
 
 /** The lines of `text`, each with its line end. */
 export function splitLines(text: string): string[] {
-  return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+  const lines: string[] = [];
+  for (let start = 0, end; start < text.length; start = end) {
+    end = text.indexOf('\n', start) + 1 || text.length;
+    lines.push(text.slice(start, end));
+  }
+  return lines;
 }
 
 export function plural(count: number, noun: string): string {

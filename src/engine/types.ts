@@ -31,8 +31,8 @@ export interface Report extends Range {
   /** What to write there. */
   readonly advice: string;
   readonly fix?: Fix | undefined;
-  /** Another defensible reading, offered only in the editor. */
-  readonly alternative?: Fix | undefined;
+  /** Another defensible reading. Only the editor offers it, so it is worked out on demand. */
+  readonly alternative?: (() => Fix | undefined) | undefined;
   readonly note?: string | undefined;
 }
 

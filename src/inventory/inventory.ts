@@ -12,7 +12,7 @@ import { stacksOf } from '../marks/stacking.js';
 import { Project } from '../python/project.js';
 import { type RunTimeMark, runTimeMarksIn } from '../python/suite/applied.js';
 import { type Test, testsOf } from '../python/suite/collect.js';
-import { namingOf } from '../python/suite/naming.js';
+import { isIgnoredByConftest, namingOf } from '../python/suite/naming.js';
 import { marksRegisteredInCode } from '../python/suite/registered.js';
 import { PythonFile, UNREADABLE } from '../python/syntax/file.js';
 import { loadParser } from '../python/syntax/parser.js';
@@ -137,7 +137,8 @@ export async function takeInventory(
   const tests: InventoryTest[] = [];
   const sources = discovery.targets.filter((path) => path.endsWith('.py'));
   for (const path of sources.filter(
-    (each) => basename(each) !== 'conftest.py' && isCollected(each, discovery),
+    (each) =>
+      basename(each) !== 'conftest.py' && isCollected(each, discovery) && !isIgnoredByConftest(project, each),
   )) {
     const stored = discovery.disk.load(path);
     try {

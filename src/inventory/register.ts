@@ -61,6 +61,8 @@ function intoToml(document: Document, header: string, names: readonly string[]):
   if (/(?:"""|''')$/.test(textOf(entry)))
     return [[entry.start + textOf(entry).slice(0, -3).trimEnd().length, lines(names, (name) => name)]];
 
+  if (textOf(entry).endsWith('"')) return [[entry.end - 1, names.map((name) => `\\n${name}`).join('')]];
+
   let lastToken = entry.start + textOf(entry).slice(0, -1).trimEnd().length;
   for (const comment of comments.toReversed()) {
     if (comment.start < lastToken && lastToken <= comment.end)
@@ -78,6 +80,14 @@ function intoToml(document: Document, header: string, names: readonly string[]):
   ];
 }
 
+function registeredIn(toml: string, section: readonly string[]): string[] {
+  try {
+    return registeredMarks({ values: tableAt(parseToml(toml), ...section) ?? {} });
+  } catch {
+    return [];
+  }
+}
+
 function register(
   { path, section }: Pick<PytestConfig, 'path' | 'section'>,
   names: readonly string[],
@@ -92,9 +102,8 @@ function register(
       withLocalLineEnds(before, { path, start, end: start, text: added }),
     );
     const after = { ...before, text: applyEdits(text, edits) };
-    const registered = isToml
-      ? registeredMarks({ values: tableAt(parseToml(after.text), ...section) ?? {} })
-      : names;
+    if (isToml) parseToml(text);
+    const registered = isToml ? registeredIn(after.text, section) : names;
     if (!names.every((name) => registered.includes(name)))
       throw new InputError('its markers are written in a form that cannot be extended');
     return { before, after, encode, isNew, names };

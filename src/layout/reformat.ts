@@ -19,7 +19,9 @@ function needsFormatter(source: Source, unit: Unit, edits: readonly Edit[]): boo
   const mayReflow = (edit: Edit): boolean =>
     edit.text.includes('\n') ||
     !source.isOnOneLine(edit) ||
-    (spansLines && edit.text.length < edit.end - edit.start);
+    (spansLines &&
+      (edit.text.length < edit.end - edit.start ||
+        (edit.end > edit.start && source.text[edit.start] === '[')));
   return edits.some(mayReflow) || source.overflows(edits);
 }
 

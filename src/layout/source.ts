@@ -8,6 +8,8 @@ export interface Style {
   readonly indent: string;
   readonly quote: string;
   readonly trailingComma: boolean;
+  /** Spaces inside braces. */
+  readonly bracketSpacing: boolean;
   /** The file aligns continuation lines with their opening bracket, as no formatter does. */
   readonly aligned: boolean;
 }

@@ -50,11 +50,11 @@ export async function quickFixesFor(
 ): Promise<CodeAction[]> {
   const base = { kind: CodeActionKind.QuickFix, diagnostics: [diagnosticOf(state, analysis, finding)] };
   const actions: CodeAction[] = [];
-  for (const fix of [finding.fix, finding.alternative]) {
+  for (const fix of [finding.fix, finding.alternative?.()]) {
     const rewrites = fix ? await guarded(analysis, fix) : [];
     if (!fix || rewrites.length === 0) continue;
     const label =
-      fix === finding.alternative
+      fix !== finding.fix
         ? ' instead (may change behaviour)'
         : fix.unsafe
           ? ' (unsafe: may change behaviour)'

@@ -19,7 +19,7 @@ export interface MarkerUse<N> {
   readonly read?: N;
   readonly index?: number | undefined;
   readonly key?: string | undefined;
-  /** The read is of a dictionary that the code goes on to change. */
+  /** The code goes on to change what it read. */
   readonly writes?: boolean;
 }
 

@@ -89,8 +89,10 @@ export function decideLookups<N>(
   if (typeof fix === 'string') return { message: `${wording.problem}: ${fix}`, advice: either };
 
   const isIterated = uses.some(({ kind }) => kind === 'iterate');
-  const other = isIterated ? undefined : fixOf(choice === 'all' ? 'closest' : 'all', true);
-  const alternative = typeof other === 'string' ? undefined : other;
+  const alternative = (): Fix | undefined => {
+    const other = isIterated ? undefined : fixOf(choice === 'all' ? 'closest' : 'all', true);
+    return typeof other === 'string' ? undefined : other;
+  };
   if (doubt) return { message: `${wording.problem}, and ${doubt}`, advice: either, fix, alternative };
   return { message: wording.problem, advice: `Use ${wording[choice]}(name).`, fix, alternative, note };
 }

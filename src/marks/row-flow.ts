@@ -15,7 +15,9 @@ export function widthOfNames(names: string | number): Width {
 export type RowStep<N> =
   | { readonly kind: 'moves'; readonly to: readonly N[]; readonly deeper?: number }
   | { readonly kind: 'parametrizes'; readonly width: Width }
-  | { readonly kind: 'marks' | 'read' | 'harmless' };
+  /** `to` is where the row may still go, so that the finding is not lost. */
+  | { readonly kind: 'read'; readonly to?: readonly N[] }
+  | { readonly kind: 'marks' | 'harmless' };
 
 export interface RowFate<N> {
   readonly widths: ReadonlySet<Width>;
@@ -50,6 +52,7 @@ export function traceRow<N>(
     depths.add(depth);
     fate.isCollected ||= depth > 0;
     const next: RowStep<N> = depth < 0 || depth > MAX_DEPTH ? { kind: 'read' } : step(node, depth);
+    if (next.kind === 'read') for (const to of next.to ?? []) queue.push({ node: to, depth });
     if (next.kind === 'moves')
       for (const to of next.to) queue.push({ node: to, depth: depth + (next.deeper ?? 0) });
     else if (next.kind === 'parametrizes' && depth === 1) widths.add(next.width);

@@ -12,7 +12,15 @@ export interface Wrapping {
   /** Nobody would pass this value to this mark as an argument. */
   readonly isEvident: boolean;
   /** What the value is, as far as it matters. Asked only when needed, since it may read other files. */
-  valueKind(): 'data' | 'scalar' | 'callable' | 'maybe-callable' | 'row' | 'maybe-options' | 'unclear-mark';
+  valueKind():
+    | 'data'
+    | 'scalar'
+    | 'condition'
+    | 'callable'
+    | 'maybe-callable'
+    | 'row'
+    | 'maybe-options'
+    | 'unclear-mark';
 }
 
 /** `spread`: the value's items become the values. `arguments`: all arguments of the last call do. */
@@ -57,6 +65,8 @@ function obstacle<N>(row: Wrapping, fate: RowFate<N>, describe: (node: N) => str
 function rewriteAt(width: Width, row: Wrapping): RowVerdict {
   const kind = row.valueKind();
   const shape = width === 'whole' ? 'whole' : 'spread';
+  if (kind === 'condition')
+    return manual("the last argument looks like the mark's condition, not like a value");
   if (kind === 'row') return manual('the value may already be a param or a marked row');
   if (kind === 'unclear-mark') return manual('the name is a mark on only some paths');
   if (typeof width === 'number') {

@@ -5,6 +5,7 @@ import type { Document } from '../engine/types.js';
 import { type Aliases, aliasesIn } from './alias-text.js';
 import { type ImportGraph, isPackageIndex, reaches, stemOf } from './import-graph.js';
 
+const NO_ALIASES: Aliases = { uses: [], decorators: [], offered: new Set() };
 const resultsOf = memoized((_: Document) => new Map<string, Aliases>());
 
 /** Finds, by text alone, the names that may stand for marks in a file, its imports included. */
@@ -29,19 +30,20 @@ export class AliasNames {
   }
 
   private aliasesOf(document: Document, imported: readonly string[]): Aliases {
-    const { text } = document;
-    return cached(resultsOf(document), imported.join(), () =>
-      aliasesIn(text, this.mayNameMark(document) ? ['mark', ...imported] : imported),
-    );
+    const seeds = this.mayNameMark(document) ? ['mark', ...imported] : imported;
+    return seeds.length === 0
+      ? NO_ALIASES
+      : cached(resultsOf(document), imported.join(), () => aliasesIn(document.text, seeds));
   }
 
   private importedInto(document: Document): string[] {
-    const names = new Set<string>();
     const imports = this.graph.syntax.importsOf(document);
+    const names: string[] = [];
     for (const stem of imports.stems) {
-      for (const name of this.namesByStem.get(stem) ?? []) if (reaches(imports, stem, name)) names.add(name);
+      const offered = this.namesByStem.get(stem);
+      if (offered) names.push(...[...offered].filter((name) => reaches(imports, stem, name)));
     }
-    return [...names].sort();
+    return names.length > 1 ? unique(names).sort() : names;
   }
 
   /** Learns what every module that `document` can reach offers. Repeats until nothing is new, so cycles end. */
@@ -69,6 +71,7 @@ export class AliasNames {
     const imported = this.importedInto(module);
     if (learnedFrom.get(module) === imported.length) return false;
     learnedFrom.set(module, imported.length);
+    if (imported.length === 0 && !this.mayNameMark(module)) return false;
     const { stems, bound, starred } = this.graph.syntax.importsOf(module);
     const submodules = isPackageIndex(module.path)
       ? [...(bound ?? stems)].flatMap((stem) => this.graph.filesCalled(stem, module.path))

@@ -11,6 +11,7 @@ const RENAMED =
   /(?<=(?:\bimport|[,({\n])\s{0,9})[\w$]+(?: as ([\w$]+)(?=[ \t]*(?:[,)}#\r\n]|$))|: ?([\w$]+)(?=[^{}]{0,200}\} =))/y;
 const USED_AS_DECORATOR = /(?<=@[\w$.]{0,100})/y;
 const STARTS_VALUE = /(?:^|[=?:>|]|\b(?:return|else|or))[\s(]*$/;
+const LOOPED_OVER = /\bfor (\w+) in [[(][^\])]*$/;
 const CONTINUATION = /^\s*(?:else|or|[?:]|\|\|)?\s*$/;
 const ASSIGNMENT =
   /^\s*(?:(?:export|const|let|var|static) )*(\{[^}=]*\}|[\w$.]+(?:, ?[\w$]+)*)\s*(?::[^=]*)?(?:=(?!=)|:)/;
@@ -61,6 +62,8 @@ function bindersAt(text: string, offset: number): Binder[] {
   while (start > 0 && /[\w$.]/.test(text.charAt(start - 1))) start--;
   const lines = text.slice(Math.max(0, start - LOOK_BACK), start).split('\n');
   const line = lines.pop() ?? '';
+  const variable = LOOPED_OVER.exec(line)?.[1];
+  if (variable) return [{ name: variable, isLocal: true }];
   if (!STARTS_VALUE.test(line.slice(-40).trimEnd()) || isInsideCall(line) || /#|\/\//.test(line)) return [];
   const lead = CONTINUATION.test(line)
     ? lines.slice(-3).findLast((each) => /(?:[=>]|= \(.*|return \(.*|\\)\s*$/.test(each))
@@ -68,8 +71,9 @@ function bindersAt(text: string, offset: number): Binder[] {
   if (lead === undefined) return [];
   const names = /\breturn\b/.test(lead)
     ? undefined
-    : (ASSIGNMENT.exec(lead)?.[1]?.match(/[\w$]+(?![\w$.])/g) ?? []);
+    : [...(ASSIGNMENT.exec(lead)?.[1]?.match(/[\w$]+(?![\w$.])/g) ?? [])];
   if (names?.length === 0) return [];
+  names?.push(...(lead.match(/(?<== )\w+(?= = )/g) ?? []));
   const enclosing = functionAround(text, start, lead);
   if (names)
     return names.map((name) => ({ name, isLocal: enclosing !== undefined && !lead.includes('.' + name) }));
@@ -82,7 +86,8 @@ export function aliasesIn(text: string, seeds: readonly string[]): Aliases {
   const offered = new Set<string>();
   reachable(seeds, (name) =>
     wordOffsets(text, name).flatMap((offset) => {
-      const isDecorator = matchesAt(USED_AS_DECORATOR, text, offset);
+      const isDecorator =
+        text.startsWith('@pytest.', offset - 8) || matchesAt(USED_AS_DECORATOR, text, offset);
       (isDecorator ? decorators : uses).push(offset);
       const binders = isDecorator
         ? []

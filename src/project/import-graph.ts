@@ -81,7 +81,7 @@ export class ImportGraph {
   private readonly documentsOf = memoized((paths: readonly string[]) =>
     paths.flatMap((path) => this.workspace.document(path) ?? []),
   );
-  private readonly indexes = new Map<string, StemIndex>();
+  private last: { readonly path: string; readonly index: StemIndex } | undefined;
 
   constructor(
     readonly workspace: Workspace,
@@ -129,8 +129,9 @@ export class ImportGraph {
 
   private indexAround(path: string): StemIndex {
     const { workspace, syntax } = this;
-    return cached(this.indexes, path, () =>
-      indexesOf(workspace.origin)(syntax)(workspace.projectFiles(path)),
-    );
+    // Questions come in long runs about one file.
+    if (this.last?.path !== path)
+      this.last = { path, index: indexesOf(workspace.origin)(syntax)(workspace.projectFiles(path)) };
+    return this.last.index;
   }
 }

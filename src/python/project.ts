@@ -9,8 +9,8 @@ import { importsOf, PYTHON_IMPORTS } from './names/imports.js';
 import { PythonFile } from './syntax/file.js';
 
 function mayNameMark(document: Document): boolean {
-  const { renamesPytest, bound, starred } = importsOf(document);
-  return renamesPytest || bound?.has('mark') === true || starred.size > 0 || document.text.includes('pytest');
+  const { mentionsPytest, bound, starred } = importsOf(document);
+  return mentionsPytest || bound?.has('mark') === true || starred.size > 0;
 }
 
 /** The lazy index of the Python files in a workspace. */

@@ -25,8 +25,22 @@ function conditionsOf(choice: Node): Node[] {
     : [];
 }
 
+/** Whether another branch makes the very same lookup in the new way, whatever the condition. */
+function asksTheSame(legacy: Node, branches: readonly string[]): boolean {
+  const call = legacy.enclosing('call')?.text ?? '';
+  const twins = call.includes('.get_marker(')
+    ? ['get_closest_marker', 'iter_markers'].map((method) => call.replace('get_marker', method))
+    : [];
+  return twins.some((twin) => branches.some((branch) => branch.includes(twin)));
+}
+
 /** Whether `choice` picks between pytest versions. `own` is the branch that holds the legacy code, if one does. */
-function picksByVersion(choice: Node, own: Node | undefined, modern: RegExp | undefined): boolean {
+function picksByVersion(
+  choice: Node,
+  own: Node | undefined,
+  legacy: Node,
+  modern: RegExp | undefined,
+): boolean {
   const conditions = conditionsOf(choice)
     .filter((condition) => condition !== own)
     .map(spelledOut);
@@ -36,7 +50,9 @@ function picksByVersion(choice: Node, own: Node | undefined, modern: RegExp | un
   const others = choice.children.filter((child) => child !== own).map(({ text }) => text);
   const offersModern = [...others, ...conditions].some((text) => modern?.test(text));
   if (conditions.some((text) => VERSION_TEST.test(text))) return own !== undefined || offersModern;
-  return offersModern && (isTry || conditions.some((text) => PROBE.test(text)));
+  return (
+    offersModern && (isTry || asksTheSame(legacy, others) || conditions.some((text) => PROBE.test(text)))
+  );
 }
 
 /** Whether legacy code at `node` serves old pytest on purpose, beside code for the new. */
@@ -44,11 +60,13 @@ export function isInVersionShim(node: Node, modern: RegExp | undefined): boolean
   let hasLeftFunction = false;
   for (let at = node; at.parent; at = at.parent) {
     const { parent } = at;
-    if (picksByVersion(parent, at, modern)) return true;
+    if (picksByVersion(parent, at, node, modern)) return true;
     hasLeftFunction ||= at.is(...FUNCTIONS);
     if (hasLeftFunction || !parent.is('block') || !modern?.test(parent.text)) continue;
     const earlier = parent.children.filter((other) => other.end <= at.start && !contains(other, node));
-    if (earlier.some((other) => /\breturn\b/.test(other.text) && picksByVersion(other, undefined, modern)))
+    if (
+      earlier.some((other) => /\breturn\b/.test(other.text) && picksByVersion(other, undefined, node, modern))
+    )
       return true;
     // `if not hasattr(item, "new"): return item.old()`, with the new call after it.
     const laterText = parent.file.text.slice(at.end, parent.end);

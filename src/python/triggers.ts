@@ -1,5 +1,6 @@
-import { wordOffsets } from '../engine/text.js';
+import { hasWord, wordOffsets } from '../engine/text.js';
 import { matchesAt, type Scan, type Trigger } from '../engine/trigger.js';
+import { importsOf } from './names/imports.js';
 import { argumentStarts } from './syntax/lexer.js';
 
 /** Calls of one of `functions` that pass `keyword`. */
@@ -10,7 +11,7 @@ export function callsWithKeyword(functions: readonly string[], keyword: string):
     words: functions,
     find({ document: { text }, offsets }) {
       const calls = functions.flatMap(offsets).filter((offset) => matchesAt(/\w+\s*\(/y, text, offset));
-      if (calls.length === 0 || !text.includes(keyword)) return [];
+      if (calls.length === 0 || !hasWord(text, keyword)) return [];
       return calls.filter((offset) =>
         argumentStarts(text, offset).some((start) => matchesAt(passes, text, start)),
       );
@@ -20,10 +21,12 @@ export function callsWithKeyword(functions: readonly string[], keyword: string):
 
 /** Attributes of what may be a test node or a request, and the variables that they are assigned to. */
 export function nodeAttributes(attributes: readonly string[]): Trigger {
-  const find = ({ document: { text, path }, offsets }: Scan): number[] => {
+  const find = ({ document, offsets }: Scan): number[] => {
+    const { text, path } = document;
     const accesses = attributes.flatMap(offsets).filter((offset) => text[offset - 1] === '.');
     if (accesses.length === 0) return [];
-    const isPytestCode = path.endsWith('conftest.py') || /pytest|\bpy\.test\b/.test(text);
+    const isPytestCode =
+      path.endsWith('conftest.py') || text.includes('pytest') || importsOf(document).renamesPytest;
     const definesNodes = isPytestCode && /pytest[\w.]*\.(?:Item|Function)\b/.test(text);
     return accesses.flatMap((offset) => {
       const lead = text.slice(Math.max(0, offset - 100), offset);

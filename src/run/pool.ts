@@ -1,96 +1,60 @@
 import { availableParallelism } from 'node:os';
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
+import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
 import { assetPath } from '../assets.js';
-import type { Options } from '../config/options.js';
 import type { Inspection } from '../engine/inspector.js';
 import type { Inspections } from '../engine/migrate.js';
-import type { Discovery } from './discover.js';
+import { BATCH_SIZE, batchAt, batchesOf, type Screening, type Setup } from './batches.js';
 import type { Session } from './session.js';
 
-export interface Setup extends Pick<Discovery, 'anchors' | 'targets' | 'named'> {
-  readonly options: Options;
-  readonly cwd: string;
-}
-
-export interface Sighting {
-  readonly path: string;
-  readonly inspection: Inspection;
-  /** The versions of the files that its edits were made for. */
-  readonly stamps: readonly (readonly [string, string | undefined])[];
-}
-
 // A thread starts cold and indexes the project again, which fewer files than this do not repay.
-const FILES_PER_JOB = 4000;
-const MAX_DEFAULT_JOBS = 4;
-const MAX_BATCH = 100;
+const MIN_FILES_FOR_THREAD = 2000;
 
+/** One helper keeps this thread busy; more would only add their memory. */
 export function defaultJobs(fileCount: number): number {
-  return Math.max(
-    1,
-    Math.min(availableParallelism() - 1, MAX_DEFAULT_JOBS, Math.floor(fileCount / FILES_PER_JOB)),
-  );
+  return fileCount >= MIN_FILES_FOR_THREAD ? Math.min(2, availableParallelism()) : 1;
 }
 
-/** The first pass over all files, on this thread and on `jobs - 1` others. The result does not depend on who took what. */
+/**
+ * The first pass. `jobs - 1` other threads search files for triggers; this one runs the rules where they
+ * hit, and searches too while it has nothing else. The result does not depend on who took what.
+ */
 export async function inspectTargets(
   session: Session,
-  { disk }: Discovery,
-  setup: Setup,
+  run: Omit<Setup, 'taken'>,
   jobs: number,
   onProgress?: (done: number, total: number) => void,
 ): Promise<Inspections> {
-  const { targets } = setup;
-  const size = Math.max(1, Math.min(MAX_BATCH, Math.floor(targets.length / jobs)));
-  const batches = Array.from({ length: Math.ceil(targets.length / size) }, (_, index) =>
-    targets.slice(index * size, (index + 1) * size),
-  );
+  const { targets } = run;
+  const setup = { ...run, taken: new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)) };
+  const open = new Set(Array.from({ length: Math.ceil(targets.length / BATCH_SIZE) }, (_, index) => index));
+  const arrived: Screening[] = [];
+  const helpers = new Set<Worker>();
+  while (helpers.size < Math.min(jobs, open.size) - 1) {
+    const helper = new Worker(assetPath('worker.js'), { workerData: setup });
+    // A thread that dies costs time and no result: what it took is searched again below.
+    helper.on('message', (screening: Screening) => arrived.push(screening)).on('error', () => undefined);
+    helpers.add(helper.on('exit', () => helpers.delete(helper)));
+  }
+
+  const own = batchesOf(setup);
+  const screen = (index: number | undefined): Screening | undefined =>
+    index === undefined
+      ? undefined
+      : { index, suspects: batchAt(targets, index).flatMap((path) => session.screen(path) ?? []) };
   const inspections = new Map<string, Inspection>();
-  const retries: string[] = [];
   let done = 0;
-
-  const inspectHere = async (paths: readonly string[]): Promise<void> => {
-    for (const path of paths) {
-      const inspection = await session.inspect(path);
-      if (inspection) inspections.set(path, inspection);
+  while (open.size > 0) {
+    const next =
+      arrived.shift() ?? screen(own.next().value?.index ?? (helpers.size === 0 ? [...open][0] : undefined));
+    for (const suspect of next?.suspects ?? []) {
+      const inspection = await session.inspect(suspect);
+      if (inspection) inspections.set(suspect.path, inspection);
     }
-  };
-  const work = async (
-    take: () => string[] | undefined,
-    inspect: (paths: string[]) => Promise<void>,
-  ): Promise<void> => {
-    for (let batch = take(); batch; batch = take()) {
-      await inspect(batch);
-      onProgress?.((done += batch.length), targets.length);
-      if (jobs > 1) await nextTurn();
-    }
-  };
-
-  const threads = Math.min(jobs, batches.length) - 1;
-  const pool =
-    threads > 0
-      ? new (await import('tinypool')).Tinypool({
-          filename: pathToFileURL(assetPath('worker.js')).href,
-          minThreads: threads,
-          maxThreads: threads,
-          workerData: setup,
-        })
-      : undefined;
-  const inspectThere = async (paths: string[]): Promise<void> => {
-    try {
-      for (const { path, inspection, stamps } of (await pool?.run(paths)) as Sighting[]) {
-        if (stamps.every(([each, stamp]) => disk.read(each)?.stamp === stamp))
-          inspections.set(path, inspection);
-        else retries.push(path);
-      }
-    } catch {
-      // A thread that died, say of memory, costs time and no result.
-      retries.push(...paths);
-    }
-  };
-  const helpers = Array.from({ length: Math.max(0, threads) }, () => work(() => batches.pop(), inspectThere));
-  await Promise.all([...helpers, work(() => batches.shift(), inspectHere)]);
-  await pool?.destroy();
-  await inspectHere(retries);
+    if (next && open.delete(next.index))
+      onProgress?.((done += batchAt(targets, next.index).length), targets.length);
+    if (helpers.size > 0) await (next ? nextTurn() : pause(1));
+  }
+  for (const helper of helpers) void helper.terminate();
   return inspections;
 }

@@ -55,7 +55,6 @@ export async function runPaths(paths: readonly string[], run: RunOptions): Promi
   const setup = { options: run.options, cwd, anchors, targets, named };
   const firstPass = await inspectTargets(
     session,
-    discovery,
     setup,
     run.jobs ?? defaultJobs(targets.length),
     run.onProgress,

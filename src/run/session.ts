@@ -1,5 +1,5 @@
 import type { Configuration } from '../config/configuration.js';
-import { type Inspection, Inspector } from '../engine/inspector.js';
+import { type Hits, type Inspection, Inspector } from '../engine/inspector.js';
 import { Workspace } from '../engine/workspace.js';
 import type { Disk } from '../files/disk.js';
 import { isReadOnly } from '../files/write.js';
@@ -10,6 +10,13 @@ export interface Scope {
   readonly configuration: Configuration;
   readonly targets: readonly string[];
   readonly named: readonly string[];
+}
+
+/** A file that needs a closer look, with the triggers' hits in the version that was searched. */
+export interface Suspect {
+  readonly path: string;
+  readonly stamp?: string;
+  readonly hits?: Hits;
 }
 
 /** The engine, set up for the files of one run. */
@@ -37,19 +44,34 @@ export class Session {
     });
   }
 
-  /** The first look at a stored file. Undefined if there is nothing to say. */
-  async inspect(path: string): Promise<Inspection | undefined> {
+  /** Searches a stored file's text. Undefined if that shows that there is nothing to do. */
+  screen(path: string): Suspect | undefined {
     const file = this.scope.disk.load(path);
-    if (!('cause' in file)) {
-      const inspection = await this.inspector.inspect(file, this.workspace);
-      return (inspection.error ?? inspection.findings.length > 0) ? inspection : undefined;
+    try {
+      if (!('cause' in file)) {
+        const hits = this.inspector.triggered(file, this.workspace);
+        return hits.size > 0 ? { path, stamp: file.stamp, hits } : undefined;
+      }
+      // Projects keep undecodable samples on purpose; one that cannot hold legacy code is no concern of a walk.
+      const text = this.named.has(path) ? undefined : file.roughText;
+      return text === undefined || this.inspector.triggered({ path, text }, this.workspace).size > 0
+        ? { path }
+        : undefined;
+    } catch {
+      // The inspection meets the same fault, and reports it.
+      return { path };
     }
-    // Projects keep undecodable samples on purpose; one that cannot hold legacy code is no concern of a walk.
-    const { roughText, cause } = file;
-    const matters =
-      roughText === undefined ||
-      this.named.has(path) ||
-      this.inspector.triggered({ path, text: roughText }, this.workspace).size > 0;
-    return matters ? { findings: [], error: cause } : undefined;
+  }
+
+  /** Undefined if there is nothing to say. */
+  async inspect({ path, stamp, hits }: Suspect): Promise<Inspection | undefined> {
+    const file = this.scope.disk.load(path);
+    if ('cause' in file) return { findings: [], error: file.cause };
+    const inspection = await this.inspector.inspect(
+      file,
+      this.workspace,
+      stamp === file.stamp ? hits : undefined,
+    );
+    return (inspection.error ?? inspection.findings.length > 0) ? inspection : undefined;
   }
 }

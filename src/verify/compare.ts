@@ -1,5 +1,5 @@
 import { groupBy, unique } from '../engine/collections.js';
-import { isSameCase, normalCase, normalValue, splitId } from './normalise.js';
+import { isSameCase, normalCase, normalValue, plainId, splitId } from './normalise.js';
 import type { RecordedTest, Snapshot } from './snapshot.js';
 
 export interface Difference {
@@ -51,10 +51,9 @@ export function compare(before: Snapshot, after: Snapshot): Comparison {
       .sort()
       .join('\n');
   const byValues: Key = (test) => normal(shownValues(test));
-  const byCase: Key = ({ id }) => normalCase(splitId(id).case);
 
-  const differencesOf = ([old, current]: Pair): Difference[] => {
-    const id = old.id.replaceAll('::()', '');
+  const differencesOf = ([old, current]: Pair, oldCases: readonly string[]): Difference[] => {
+    const id = plainId(old.id);
     const changed = (
       kind: Difference['kind'],
       was: readonly string[],
@@ -63,7 +62,7 @@ export function compare(before: Snapshot, after: Snapshot): Comparison {
       normal(was) === normal(now)
         ? []
         : [{ kind, id, was: was.join(', ') || 'none', now: now.join(', ') || 'none' }];
-    const isSame = isSameCase(old, current, before.pytest === after.pytest);
+    const isSame = isSameCase(old, current, oldCases, before.pytest === after.pytest);
     return [
       ...(isSame ? [] : changed('renamed', [id], [current.id])),
       ...(old.values && current.values
@@ -80,11 +79,20 @@ export function compare(before: Snapshot, after: Snapshot): Comparison {
   ];
   const differences = unique([...olds.keys(), ...currents.keys()]).flatMap((test): Difference[] => {
     const [old, current] = [olds.get(test) ?? [], currents.get(test) ?? []];
-    const pairs = pairUp(old, current, [(each) => `${byCase(each)}\n${byValues(each)}`, byValues, byCase]);
+    const pairs = pairUp(old, current, [
+      (each) => `${normalCase(each)}\n${byValues(each)}`,
+      byValues,
+      normalCase,
+    ]);
+    const oldCases = old.map(normalCase);
     const paired = new Set(pairs.flat());
     const unpaired = (tests: readonly RecordedTest[], kind: 'lost' | 'gained'): Difference[] =>
-      tests.filter((each) => !paired.has(each)).map(({ id }) => ({ kind, id: id.replaceAll('::()', '') }));
-    return [...unpaired(old, 'lost'), ...unpaired(current, 'gained'), ...pairs.flatMap(differencesOf)];
+      tests.filter((each) => !paired.has(each)).map(({ id }) => ({ kind, id: plainId(id) }));
+    return [
+      ...unpaired(old, 'lost'),
+      ...unpaired(current, 'gained'),
+      ...pairs.flatMap((pair) => differencesOf(pair, oldCases)),
+    ];
   });
   return { before, after, hasOutcomes, differences };
 }

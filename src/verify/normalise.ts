@@ -1,11 +1,15 @@
-import { escapeRegExp } from '../engine/text.js';
 import type { RecordedTest } from './snapshot.js';
 
 // Each function here removes a difference that comes only from pytest's or Python's version.
 
+/** A node id without the instance level of old classes, and with a yield test's case spelled as any other. */
+export function plainId(id: string): string {
+  return id.replace(/::\(\)(?=::|$)/g, '').replace(/^([^[]*)::\[/, '$1[');
+}
+
 /** The test function's part of a node id, and the case's. */
 export function splitId(id: string): { test: string; case: string } {
-  const plain = id.replace(/::\(\)(?=::|$)/g, '');
+  const plain = plainId(id);
   const bracket = plain.endsWith(']') ? plain.indexOf('[', Math.max(0, plain.indexOf('::'))) : -1;
   return bracket === -1
     ? { test: plain, case: '' }
@@ -13,51 +17,69 @@ export function splitId(id: string): { test: string; case: string } {
 }
 
 const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
+const ESCAPE = /\\(?:x([\da-f]{2})|u([\da-f]{4})|U(00(?:0[\da-f]|10)[\da-f]{4})|([nrt]))/g;
 
-function unescaped(id: string): string {
-  return id
-    .replace(
-      /\\+(?:x([\da-f]{2})|u([\da-f]{4})|U(00(?:0[\da-f]|10)[\da-f]{4})|([nrt]))/g,
-      (_, ...[x, u, big, control]: (string | undefined)[]) =>
-        control ? (CONTROLS[control] ?? '') : String.fromCodePoint(Number.parseInt(x ?? u ?? big ?? '', 16)),
+/** Without escapes, and without the `_` that now parts a duplicate's number from a digit before it. */
+export function normalCase({ id }: RecordedTest): string {
+  return splitId(id)
+    .case.replace(/\\+/g, '\\')
+    .replace(ESCAPE, (_, ...[x, u, big, control]: (string | undefined)[]) =>
+      control ? (CONTROLS[control] ?? '') : String.fromCodePoint(Number.parseInt(x ?? u ?? big ?? '', 16)),
     )
-    .replace(/\\+/g, '\\')
     .replace(/\\(?=[\p{Cc}\P{ASCII}])/gu, '')
-    .replaceAll('(null)', '\0');
-}
-
-/** Duplicates were numbered `a0`, and now `a_0` where that is clearer. */
-export function normalCase(id: string): string {
-  return unescaped(id)
-    .replace(/_(?=\d+(?:-|$))/g, '')
+    .replaceAll('(null)', '\0')
+    .replace(/(?<=\d)_(?=\d+(?:-|$))/g, '')
     .replace(/(?<= at )0x[\da-f]+/g, '0x');
 }
 
-/** Whether two ids of one case differ only in what pytest made up: `value0` for `len`, or the order of parts. */
-export function isSameCase(before: RecordedTest, after: RecordedTest, isSameVersion: boolean): boolean {
-  const [old = '', current = ''] = [before, after].map(({ id }) => normalCase(splitId(id).case));
-  const parts = (id: string): string[] => id.split('-');
-  const names = Object.keys(before.values ?? {}).map(escapeRegExp);
-  const isNumbered = (part: string | undefined): boolean =>
-    part === 'NOTSET' || new RegExp(`^(?:${names.join('|')})\\d+$`).test(part ?? '');
-  const [oldParts, currentParts] = [parts(old), parts(current)];
-  const matches = (part: string, other: string | undefined): boolean =>
-    part === other ||
-    (isSameVersion ? isNumbered(part) && isNumbered(other) : isNumbered(part) || isNumbered(other));
+/** The value that pytest numbered to make this part of an id, as it does with all but strings and numbers. */
+function numberedValue(part: string, { values }: RecordedTest): string | undefined {
+  const isNumbered = ([name, value]: [string, string]): boolean =>
+    value === '<no rows>'
+      ? part === 'NOTSET' || part === `${name}0`
+      : part.startsWith(name) &&
+        /^\d+$/.test(part.slice(name.length)) &&
+        !/^(?:"|-?\d[\d.e+-]*$|True$|False$)/.test(value);
+  return Object.entries(values ?? {}).find(isNumbered)?.[1];
+}
+
+/** `value0` has become `len` or `Colour.RED`, since pytest has learned to name such values. */
+function isSamePart(old: string, current: string, before: RecordedTest): boolean {
+  const value = old === current ? undefined : numberedValue(old, before);
+  if (value === undefined) return old === current;
+  return numberedValue(current, before) !== undefined || value.includes(current.replace(/(?<=\D)\d+$/, ''));
+}
+
+/** Whether the ids of one case differ only in what pytest made up. `others` are the old ids of the same test. */
+export function isSameCase(
+  before: RecordedTest,
+  after: RecordedTest,
+  others: readonly string[],
+  isSameVersion: boolean,
+): boolean {
+  const [old, current] = [normalCase(before), normalCase(after)];
+  if (old === current) return true;
+  const [oldParts, currentParts] = [old.split('-'), current.split('-')];
   if (
     oldParts.length === currentParts.length &&
-    oldParts.every((part, index) => matches(part, currentParts[index]))
+    oldParts.every((part, index) => isSamePart(part, currentParts[index] ?? '', before))
   )
     return true;
   if (isSameVersion) return false;
-  const fixed = oldParts.filter((part) => !isNumbered(part));
-  const gainedName = fixed.length < oldParts.length && fixed.every((part) => currentParts.includes(part));
-  return gainedName || oldParts.toSorted().join() === currentParts.toSorted().join();
+  // The parts of several parametrizations have changed places, and a duplicate's number now avoids other ids.
+  const isReordered =
+    Object.keys(before.values ?? {}).length > 1 &&
+    oldParts.toSorted().join() === currentParts.toSorted().join();
+  const stem = (id: string): string => id.replace(/\d+$/, '');
+  const couldCollide = others.filter((other) => other.startsWith(old)).length > 1;
+  return isReordered || (stem(old) !== old && stem(old) === stem(current) && couldCollide);
 }
 
-/** Sets and old dictionaries inside an object's own repr have no order. */
+/** Sets and old dictionaries inside an object's own repr have no order. Text in quotes is a value, and stays. */
 function sortBraces(text: string): string {
-  return text.replace(/\{([^{}]*)\}/g, (_, items: string) => `{${items.split(', ').sort().join(', ')}}`);
+  return text.replace(/"(?:[^"\\]|\\.)*"|\{([^{}]*)\}/g, (whole, items: string | undefined) =>
+    items === undefined ? whole : `{${items.split(', ').sort().join(', ')}}`,
+  );
 }
 
 function withoutPython2(text: string): string {
@@ -70,10 +92,8 @@ function withoutPython2(text: string): string {
 }
 
 export function normalValue(text: string, crossesPython2: boolean): string {
+  const plain = crossesPython2 ? withoutPython2(text) : text;
   return sortBraces(
-    (crossesPython2 ? withoutPython2(text) : text).replace(
-      /(?<=(?:Error|Exception|Warning)\(.{0,500}),\)$/,
-      ')',
-    ),
+    plain.replace(/,\)$/, (comma) => (/(?:Error|Exception|Warning)\(/.test(plain) ? ')' : comma)),
   );
 }

@@ -81,11 +81,11 @@ function sectionOf(project: Project, module: string, file: PythonFile): number {
 function startWithComments(source: Source, statement: Node): number {
   let { start } = source.line(statement.start);
   for (const comment of source.commentsIn({ start: 0, end: start }).reverse()) {
-    const isPreamble = comment.start === 0 || /coding[:=]/.test(source.slice(comment));
-    if (isPreamble || !source.startsLine(comment.start) || source.wholeLines(comment).end !== start) break;
+    if (!source.startsLine(comment.start) || source.wholeLines(comment).end !== start) break;
     start = comment.start;
   }
-  return start;
+  // Comments that reach the top of the file are its header.
+  return start === 0 ? source.line(statement.start).start : start;
 }
 
 function importModule(project: Project, source: Source, file: PythonFile, module: string): Edit {

@@ -24,7 +24,7 @@ function format(code: string, { style, document }: Source, lineLength: number): 
     'indent-width': usesTabs ? 4 : style.indent.length,
     format: {
       'indent-style': usesTabs ? 'tab' : 'space',
-      'quote-style': 'preserve',
+      'quote-style': style.quote === '"' && !isHandFormatted(PythonFile.of(document)) ? 'double' : 'preserve',
       'skip-magic-trailing-comma':
         pythonFormatOf(document.path).ruffFormat['skip-magic-trailing-comma'] === true,
     },

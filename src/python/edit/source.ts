@@ -26,6 +26,7 @@ export function sourceOf(file: PythonFile, settings: Settings): Source {
     return new Source(file.document, file.lexed.comments, file.lexed.multilineStrings, {
       lineLength,
       aligned,
+      bracketSpacing: false,
       indent: indentUnitOf(file),
       quote: usualQuote(file.text, '"'),
       trailingComma: !aligned || usesTrailingCommas(file.text),

@@ -62,9 +62,8 @@ function guessParameter(project: Project, binding: Binding): Guess {
       byName,
       ...[receiverOf(sorting), ...argumentsOf(sorting)].map((each) => guessElements(project, each)),
     ]);
-  // Callers can settle it only for a helper of test code; elsewhere the search would be long and idle.
-  if (byName === 'unknown' && !speaksOfPytest(name.file) && !name.file.text.includes('get_marker'))
-    return byName;
+  // The search for callers is long, and idle unless the function handles marks.
+  if (byName === 'unknown' && !/get_marker|\.(?:kw)?args\b/.test(site.text)) return byName;
   const passed = argumentsPassedTo(project, binding)?.map((argument) => guessTestNode(project, argument));
   return passed?.every((guess) => guess === 'no') ? 'no' : strongest([byName, ...(passed ?? [])]);
 }
@@ -96,7 +95,14 @@ export const guessTestNode = perProject((project, written: Node): Guess => {
   if (name === '_pyfuncitem' || (name === 'node' && looksLikeRequest(object))) return 'yes';
   if (name === 'definition' && looksLikeMetafunc(project, object)) return 'yes';
   if (name === 'parent' || name === 'session') return guessTestNode(project, object);
-  return soundsLikeNode(name) ? 'named' : 'unknown';
+  const owner = object.text === 'self' ? node.enclosing('class_definition') : undefined;
+  const targets = (owner ? node.file.identifiers(name, owner) : []).flatMap(({ parent }) =>
+    parent?.role === 'left' && parent.text === node.text ? parent : [],
+  );
+  const stored = targets
+    .flatMap(({ parent }) => parent?.child('right') ?? [])
+    .map((value) => guessTestNode(project, value));
+  return strongest([soundsLikeNode(name) ? 'named' : 'unknown', ...stored]);
 }, 'no');
 
 /** For features that only pytest's nodes have, where the name is evidence enough. */

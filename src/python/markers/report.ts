@@ -3,6 +3,7 @@ import { rangeOf } from '../../engine/text.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { type MarkerTrace, traceMarker } from '../../marks/marker-flow.js';
 import { decideLookups } from '../../marks/marker-reports.js';
+import type { AppliedMark } from '../../marks/stacking.js';
 import { describe } from '../describe.js';
 import { removeStatement } from '../edit/statements.js';
 import { type Binding, isReference } from '../names/bindings.js';
@@ -120,4 +121,23 @@ export function lookupsIn(context: Context, rule: Lookup['rule']): Lookup[] {
     .nodes('call', 'subscript', 'attribute')
     .flatMap((node) => lookupOf(context.project, node) ?? [])
     .filter((lookup) => lookup.rule === rule);
+}
+
+/** Which row or run-time call applies the lookup's mark, if one does. With `isStacked`, only beside a decorator. */
+export function lateSourceOfMark(
+  { project, file }: Context,
+  lookup: Lookup,
+  isStacked: boolean,
+): string | undefined {
+  const names = namesOf(project, lookup);
+  const { tests, addedAtRunTime } = suiteAround(project, file, names);
+  const has = (marks: readonly AppliedMark[]): boolean =>
+    marks.some(({ name }) => names?.includes(name) ?? true);
+  const byRow = tests.find(
+    ({ rows, own, inherited }) => has(rows.flat(2)) && (!isStacked || has([...own, ...inherited])),
+  );
+  if (byRow) return `a row of ${byRow.id}`;
+  const isAdded =
+    has(addedAtRunTime) && (!isStacked || tests.some(({ own, inherited }) => has([...own, ...inherited])));
+  return isAdded ? 'a call at run time' : undefined;
 }

@@ -1,5 +1,6 @@
 import { basename, dirname } from 'node:path';
 import { memoized } from '../../engine/collections.js';
+import { hasWord, wordOffsets } from '../../engine/text.js';
 import type { Document } from '../../engine/types.js';
 import type { Imports, ImportSyntax } from '../../project/import-graph.js';
 import type { PythonFile } from '../syntax/file.js';
@@ -18,12 +19,13 @@ const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_P
 interface PythonImports extends Imports {
   /** Names of pytest may stand in the text without `pytest.` before them. */
   readonly renamesPytest: boolean;
+  readonly mentionsPytest: boolean;
 }
 
 export const importsOf = memoized(({ path, text }: Document): PythonImports => {
   let renamesPytest = false;
   const [stems, bound, starred] = [new Set<string>(), new Set<string>(), new Set<string>()];
-  for (let at = text.indexOf('import'); at !== -1; at = text.indexOf('import', at + 1)) {
+  for (const at of wordOffsets(text, 'import')) {
     STATEMENT_START.lastIndex = IMPORTED_NAMES.lastIndex = at;
     const [isStatement, dots, module = ''] = STATEMENT_START.exec(text) ?? [];
     const parts = module.split('.').filter(Boolean);
@@ -38,7 +40,7 @@ export const importsOf = memoized(({ path, text }: Document): PythonImports => {
     if (source) stems.add(source);
     if (source && star) starred.add(source);
   }
-  return { stems, bound, starred, renamesPytest };
+  return { stems, bound, starred, renamesPytest, mentionsPytest: renamesPytest || hasWord(text, 'pytest') };
 });
 
 export const PYTHON_IMPORTS: ImportSyntax = { owns: (path) => path.endsWith('.py'), importsOf };

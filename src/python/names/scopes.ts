@@ -1,26 +1,31 @@
 import { cached, isDefined, memoized } from '../../engine/collections.js';
-import { contains } from '../../engine/text.js';
+import { contains, wordOffsets } from '../../engine/text.js';
 import { COMPREHENSIONS } from '../syntax/expressions.js';
-import { LazyBlock, UNREADABLE } from '../syntax/file.js';
+import { LazyBlock, type PythonFile, UNREADABLE } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
+import { headOf } from '../syntax/outline.js';
 import { FUNCTIONS, statementOf } from '../syntax/statements.js';
 import { type Binding, bindingOf, isReference, scopeOf } from './bindings.js';
 
 const bindingsByName = memoized((_scope: Node) => new Map<string, Binding[]>());
+const globalsOf = memoized(({ text }: PythonFile): string[] =>
+  wordOffsets(text, 'global').flatMap(
+    (at) => /^global [\w, ]+/.exec(text.slice(at, at + 300))?.[0].match(/\w+/g) ?? [],
+  ),
+);
 const LOOPS = ['for_statement', 'while_statement'];
 
 /** A module or class gets no names from inside its definitions, so those need not be parsed. */
 function candidatesIn(scope: Node, name: string): Node[] {
   const { file } = scope;
   const block = scope.is('class_definition') ? scope.child('body') : scope;
-  const isDeclaredGlobal = scope === file.root && new RegExp(`\\bglobal [\\w, ]*${name}\\b`).test(file.text);
+  const isDeclaredGlobal = scope === file.root && globalsOf(file).includes(name);
   if (!(block instanceof LazyBlock) || isDeclaredGlobal) return file.identifiers(name, scope);
-  return block.spans.flatMap((span) => {
-    if (span.name === undefined) return file.identifiers(name, span);
-    return span.name === name
-      ? file.identifiers(name, { start: span.start, end: span.lines.at(-1)?.end ?? span.end })
-      : [];
-  });
+  return block.spans
+    .filter((span) =>
+      span.name === undefined ? file.text.slice(span.start, span.end).includes(name) : span.name === name,
+    )
+    .flatMap((span) => file.identifiers(name, headOf(span)));
 }
 
 /** Every binding of `name` in exactly this scope, in source order. */

@@ -64,7 +64,8 @@ function throughCall(project: Project, node: Node, passing: Passing, depth: numb
   if (COPIES.test(name)) return moves([call]);
   if (COMBINES.test(name)) return moves([call], 1);
   if (name === 'itertools.chain.from_iterable') return moves([call], -1);
-  return moves(readsThroughParameter(project, passing));
+  const reads = readsThroughParameter(project, passing);
+  return reads ? moves(reads) : { kind: 'read', to: depth > 0 ? [call] : [] };
 }
 
 function throughMethod(access: Node, depth: number): Step {
@@ -109,6 +110,8 @@ function stepOf(project: Project, node: Node, depth: number): Step {
   if (parent.is('assignment', 'augmented_assignment')) {
     if (lastName(parent.child('left')) === 'pytestmark') return MARKS;
     if (role === 'left') return HARMLESS;
+    const container = parent.child('left')?.child('value');
+    if (container) return moves(usesOfList(project, container), 1);
     return moves(
       parent.is('assignment')
         ? readsThroughVariable(project, node)
@@ -119,7 +122,7 @@ function stepOf(project: Project, node: Node, depth: number): Step {
   return passing ? throughCall(project, node, passing, depth) : READ;
 }
 
-const fateOfRows = perProject(
+export const fateOfRows = perProject(
   (project, rows: Node): RowFate<Node> | undefined =>
     traceRow(rows, 1, (node, depth) => stepOf(project, node, depth)),
   undefined,

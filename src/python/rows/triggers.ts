@@ -13,7 +13,7 @@ const KEYWORD = /\w+\s*=(?!=)|\*\*/y;
 
 /** A wrapper has a positional argument, or is called again. `name = skipif(condition, reason=…)` is a whole mark. */
 function mayWrap(text: string, offset: number): boolean {
-  if (matchesAt(/mark\s*,/y, text, offset)) return true;
+  if (matchesAt(/(?<=\b(?:map|getattr)\([\w.]{0,60})/y, text, offset)) return true;
   if (!matchesAt(CALLED, text, offset) || matchesAt(NOT_A_WRAPPER, text, offset)) return false;
   const { starts, end } = skimBrackets(text, text.indexOf('(', offset));
   const positionals = starts.filter((start) => !matchesAt(KEYWORD, text, start)).length;

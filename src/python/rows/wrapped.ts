@@ -55,10 +55,13 @@ function layersOf(project: Project, node: Node): Layer[] {
 
 /** `skipif(condition, reason=…)` is a whole mark, though it too ends in a positional argument. */
 function isCompleteMark({ call, mark, value }: Layer): boolean {
+  const isPassedIn =
+    mark.name === 'xfail' && call.enclosing('function_definition', 'for_statement') && value.is('identifier');
   const takesCondition =
     mark.name === 'skipif' || (mark.name === 'xfail' && keywordOf(call, 'reason') !== undefined);
   return (
     takesCondition &&
+    !isPassedIn &&
     mark.args.length === 0 &&
     positionalsOf(call).length === 1 &&
     !bare(value).is('tuple', 'list')
@@ -71,6 +74,7 @@ function valueKindOf(
   { call, value }: Layer,
 ): ReturnType<Wrapping['valueKind']> {
   if (layers.some(({ mark }) => mark.isUnclear)) return 'unclear-mark';
+  if (layers.some((layer) => layer.mark.name === 'skipif' && isCompleteMark(layer))) return 'condition';
   if (value.is(...SPLATS) || valuesOf(project, value).some((meaning) => isRowAlready(project, meaning)))
     return 'row';
   if (bare(value).is('integer', 'float', 'true', 'false', 'none', 'lambda')) return 'scalar';

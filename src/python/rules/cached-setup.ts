@@ -68,7 +68,7 @@ function editsFor(context: Context, call: Node): Edit[] | undefined {
   };
   const value = applied(setup, '');
   const steps =
-    teardown && !teardown.is('none')
+    teardown && !(teardown.child('body') ?? teardown).is('none')
       ? [`${name} = ${value}`, `yield ${name}`, applied(teardown, name)]
       : [`return ${value}`];
   if (!value || extra || hasWord(value, name) || steps.some((step) => !step || step.includes('\n')))

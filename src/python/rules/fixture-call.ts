@@ -10,19 +10,14 @@ import { Project } from '../project.js';
 import { type PythonRule, report } from '../rule.js';
 import { calleeOf } from '../syntax/expressions.js';
 import { nameOf } from '../syntax/statements.js';
-import { enclosingFunctions, FIXTURE_WORDS } from '../triggers.js';
+import { enclosingFunctions, FIXTURE_WORDS, fixtureDecorators } from '../triggers.js';
 
 const fixtureNamesIn = memoized((document: Document): string[] => {
   const { text } = document;
-  const names: string[] = [];
-  if (!text.includes('pytest') && !importsOf(document).renamesPytest) return names;
-  for (let at = text.indexOf('fixture'); at !== -1; at = text.indexOf('fixture', at + 1)) {
-    const definition = /@[\w.]*$/.test(text.slice(Math.max(0, at - 30), at)) ? text.indexOf('def ', at) : -1;
-    const name =
-      definition === -1 ? undefined : /^def (\w+)/.exec(text.slice(definition, definition + 200))?.[1];
-    if (name) names.push(name);
-  }
-  return unique(names);
+  const offsets = (word: string): number[] =>
+    importsOf(document).mentionsPytest ? wordOffsets(text, word) : [];
+  const definitions = fixtureDecorators({ document, offsets }).map((at) => text.indexOf('def ', at));
+  return unique(definitions.flatMap((at) => /^def (\w+)/.exec(text.slice(at, at + 200))?.[1] ?? []));
 });
 
 const fixtureNamesOfModules = memoized((workspace: Workspace) =>
@@ -40,7 +35,9 @@ function find({ document, workspace: { origin }, offsets }: Scan): number[] {
   // A function that takes the fixture as an argument calls its value.
   const isFree = (name: string, offset: number): boolean =>
     text[offset - 1] === '.'
-      ? text.startsWith('self.', offset - 5)
+      ? text.startsWith('self.', offset - 5) &&
+        fixtureNamesIn(document).includes(name) &&
+        text.includes(` def ${name}(`)
       : !text.startsWith('def ', offset - 4) &&
         !enclosingFunctions(text, offset).some(({ header }) =>
           hasWord(header.slice(header.indexOf('(')), name),
@@ -48,8 +45,10 @@ function find({ document, workspace: { origin }, offsets }: Scan): number[] {
 
   const bare = new Set(FIXTURE_WORDS.flatMap(offsets).length > 0 ? fixtureNamesIn(document) : []);
   const qualified: string[] = [];
+  const fixtureNamesOf = fixtureNamesOfModules(origin);
   for (const stem of imports.stems) {
-    for (const name of fixtureNamesOfModules(origin)(graph.filesCalled(stem, path))) {
+    const modules = graph.filesCalled(stem, path);
+    for (const name of modules.length > 0 ? fixtureNamesOf(modules) : []) {
       if (imports.bound?.has(name) === true || imports.starred.has(stem)) bare.add(name);
       else if (imports.bound?.has(stem)) qualified.push(`${stem}.${name}`);
     }

@@ -1,4 +1,4 @@
-import { lookupsIn, MODERN_LOOKUP, reportLookup } from '../markers/report.js';
+import { lateSourceOfMark, lookupsIn, MODERN_LOOKUP, reportLookup } from '../markers/report.js';
 import { projectMatches } from '../markers/lookups.js';
 import type { PythonRule } from '../rule.js';
 import { stringOf } from '../syntax/expressions.js';
@@ -28,9 +28,12 @@ project uses or registers as marks, and chooses between the two lookups as \`get
       const assignment = new RegExp(
         `\\b(?:f|fn|\\w*func(?:tion)?|obj|wrapper|test)(?:\\.${name} = |, ['"]${name}['"], (?!None|False))`,
       );
+      const late = lookup.receiver.endsWith('.definition')
+        ? undefined
+        : lateSourceOfMark(context, lookup, false);
       const doubt = projectMatches(context.project, lookup.node, name, assignment)
         ? 'the project also sets this attribute itself'
-        : undefined;
+        : late && `the node also sees the mark from ${late}`;
       return reportLookup(context, lookup, 'marks are no longer attributes of the test function', doubt);
     }),
 };

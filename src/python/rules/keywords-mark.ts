@@ -1,7 +1,9 @@
 import { readsMarkData } from '../../marks/marker-flow.js';
-import { lookupsIn, MODERN_LOOKUP, reportLookup, traceOf } from '../markers/report.js';
+import { lateSourceOfMark, lookupsIn, MODERN_LOOKUP, reportLookup, traceOf } from '../markers/report.js';
 import type { PythonRule } from '../rule.js';
 import { nodeAttributes } from '../triggers.js';
+
+const PROBLEM = 'keywords no longer holds the merged marks';
 
 export const keywordsMark: PythonRule = {
   id: 'keywords-mark',
@@ -25,6 +27,13 @@ lookup into a test. Membership tests are still valid and stay.`,
     lookupsIn(context, 'keywords-mark').flatMap((lookup) => {
       const trace = traceOf(context.project, lookup.node);
       const isMarker = readsMarkData(trace) || trace?.uses.some(({ kind }) => kind === 'iterate');
-      return isMarker ? reportLookup(context, lookup, 'keywords no longer holds the merged marks') : [];
+      if (!isMarker) return [];
+      const late = lateSourceOfMark(context, lookup, true);
+      return reportLookup(
+        context,
+        lookup,
+        PROBLEM,
+        late && `the mark from ${late} replaced the decorator's there`,
+      );
     }),
 };

@@ -1,5 +1,8 @@
 import { cursorAt, fragment, group, Printer } from '../../layout/printer.js';
 import { looksLikeTestNode, speaksOfPytest } from '../markers/receivers.js';
+import { fixtureNameOf } from '../names/marks.js';
+import { lookUp } from '../names/scopes.js';
+import { nameOf } from '../syntax/statements.js';
 import { type PythonRule, report } from '../rule.js';
 import { argumentFor, argumentsOf, calleeOf, lastName, receiverOf } from '../syntax/expressions.js';
 import { mergedInsertions } from '../edit/imports.js';
@@ -35,7 +38,15 @@ counterpart and is dropped. A call that also gives a location is reported.`,
       const { project, source, file } = context;
       const [receiver, message] = [receiverOf(call), argumentFor(call, 1, 'message')];
       if (lastName(calleeOf(call)) !== 'warn' || !message || !argumentFor(call, 0, 'code')) return [];
-      const isConfig = /^(?:pytest|early_)?config$/.test(lastName(receiver) ?? '') && speaksOfPytest(file);
+      // A test's or fixture's `config` argument is a fixture of the project's own.
+      const isOwnFixture =
+        receiver?.text === 'config' &&
+        lookUp('config', receiver).some(
+          ({ kind, site }) =>
+            kind === 'parameter' && (nameOf(site).startsWith('test') || fixtureNameOf(project, site)),
+        );
+      const isConfig =
+        !isOwnFixture && /^(?:pytest|early_)?config$/.test(lastName(receiver) ?? '') && speaksOfPytest(file);
       if (!isConfig && !looksLikeTestNode(project, receiver)) return [];
       const warn = isConfig
         ? context.spell(call, 'warn', 'warnings')

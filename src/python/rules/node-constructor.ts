@@ -21,6 +21,7 @@ import { argumentStarts } from '../syntax/lexer.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf, parametersOf } from '../syntax/statements.js';
 
+const CONSTRUCTED_OR_DERIVED_FROM = /\w+(?:\.from_parent)?\(|(?<=\bclass \w{1,99}\([\w.,\s]{0,200})/y;
 const COLLECTION_HOOKS = ['pytest_collect_file', 'pytest_pycollect_makemodule', 'pytest_pycollect_makeitem'];
 
 /** Which of pytest's node classes these dotted names are. */
@@ -154,9 +155,11 @@ function find({ document, offsets }: Scan): number[] {
   const { text } = document;
   const named = [...NODE_CLASSES].flatMap(offsets);
   const importsByName = named.length > 0 && importsOf(document).renamesPytest;
-  const own = named.filter(
-    (offset) => importsByName || matchesAt(/(?<=\b(?:_?pytest|py\.test)(?:\.\w{1,9})?\.)/y, text, offset),
-  );
+  const own = named
+    .filter(
+      (offset) => importsByName || matchesAt(/(?<=\b(?:_?pytest|py\.test)(?:\.\w{1,9})?\.)/y, text, offset),
+    )
+    .filter((offset) => matchesAt(CONSTRUCTED_OR_DERIVED_FROM, text, offset));
   const isPlugin = own.length > 0 || COLLECTION_HOOKS.some((hook) => offsets(hook).length > 0);
   if (!isPlugin) return [];
   const constructed = offsetsOf(text, /\b[A-Z]\w*(?:\.from_parent)?\(/g).filter(

@@ -1,17 +1,19 @@
 import { hasWord } from '../../engine/text.js';
 import type { Report } from '../../engine/types.js';
 import { fixtureDecoratorOf } from '../names/marks.js';
-import { classMember, externalBasesOf, lineageOf, originsOf } from '../names/resolve.js';
+import { classMember, externalBasesOf, lineageOf, nodesOf, originsOf } from '../names/resolve.js';
 import { bindingsIn, finalBindings } from '../names/scopes.js';
 import { mentionsOf } from '../names/uses.js';
 import { STANDARD_LIBRARY } from '../names/well-known.js';
 import { type Context, type PythonRule, report } from '../rule.js';
-import { isUnitTestClass, testsOf } from '../suite/collect.js';
+import { isUnitTestClass, namesDefinedIn, testsOf } from '../suite/collect.js';
 import { descendantClassesOf, familyOf, isTestClass } from '../suite/families.js';
 import { namingOf } from '../suite/naming.js';
-import { argumentsOf, callOf } from '../syntax/expressions.js';
+import { argumentsOf, callOf, lastName } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, hasDecorator, nameOf, ownerOf, parametersOf } from '../syntax/statements.js';
+
+const NAMES = /^(?:setup|teardown)$/;
 
 const messageFor = (name: string): string => `pytest no longer calls ${name}()`;
 
@@ -34,7 +36,8 @@ function checkMethod(context: Context, method: Node, owner: Node, place: Node): 
     each.is('function_definition') ? mentionsOf(project, each) : [],
   );
   const isInFamily = (node: Node): boolean =>
-    family.includes(node.enclosing('class_definition') ?? node) && /^(?:self|cls|super\()/.test(node.text);
+    family.includes(node.enclosing('class_definition') ?? node) &&
+    /^(?:self|cls|super\([^()]*\))$/.test(node.child('object')?.text ?? '');
   const calls = mentions.filter(
     (mention) => isInFamily(mention) || originsOf(project, mention).some(({ kind }) => kind === 'binding'),
   );
@@ -82,6 +85,19 @@ function checkMethod(context: Context, method: Node, owner: Node, place: Node): 
         ]
       : [];
   }
+  if (
+    tests.some((each) =>
+      namesDefinedIn(each).some((member) =>
+        classMember([each], member).some(
+          ({ site }) => site.is('class_definition') && isTestClass(project, site),
+        ),
+      ),
+    )
+  ) {
+    const why = `${modern} would also be called for the nested test classes, which lack it`;
+    return [report(place, `${messageFor(name)}, and ${why}`, 'Move the nested classes out, then run again.')];
+  }
+  const isNamedInText = family.some(({ text }) => text.includes(`"${name}"`) || text.includes(`'${name}'`));
   const hasForeignBase = tests.some((each) =>
     externalBasesOf(project, each).some(
       (base) => !/^builtins\./.test(base) && !STANDARD_LIBRARY.has(base.split('.')[0] ?? ''),
@@ -94,7 +110,7 @@ function checkMethod(context: Context, method: Node, owner: Node, place: Node): 
     ) && hasOtherUsers();
   const doubt =
     (hasForeignBase && ', and a base class is outside the project') ||
-    (mayMissCalls && ', and other code may call it') ||
+    ((mayMissCalls || isNamedInText) && ', and other code may call it') ||
     '';
   const names = [
     ...definitions.map((each) => each.child('name')),
@@ -129,6 +145,39 @@ function checkFunction(context: Context, definition: Node, place: Node): Report[
   ];
 }
 
+function checkDefinition(context: Context, definition: Node): Report[] {
+  const [name, owner] = [definition.child('name'), ownerOf(definition)];
+  if (!name || !NAMES.test(name.text) || fixtureDecoratorOf(context.project, definition)) return [];
+  if (owner) return checkMethod(context, definition, owner, name);
+  return definition.enclosing(...FUNCTIONS) ? [] : checkFunction(context, definition, name);
+}
+
+/** `setup = helper` in a test class, and `test_something.setup = helper`. */
+function checkAssignment({ project, file }: Context, assignment: Node): Report[] {
+  const [target, value] = [assignment.child('left'), assignment.child('right')];
+  const name = lastName(target) ?? '';
+  if (
+    !target ||
+    !value ||
+    !NAMES.test(name) ||
+    !nodesOf(project, value)?.every((each) => each.is(...FUNCTIONS))
+  )
+    return [];
+  const [object, owner] = [target.child('object'), ownerOf(assignment)];
+  const isOnTest = object
+    ? namingOf(file.path).isTestFunction(object.text)
+    : owner && isTestClass(project, owner) && !hasWord(owner.text, `${name}_method`);
+  return isOnTest
+    ? [
+        report(
+          target,
+          messageFor(name),
+          object ? 'Use a fixture.' : `Call it from a new ${name}_method(self).`,
+        ),
+      ]
+    : [];
+}
+
 export const noseSetup: PythonRule = {
   id: 'nose-setup',
   summary: 'Rename nose-style setup and teardown',
@@ -144,13 +193,12 @@ they become \`setup_function\` and \`teardown_function\`. A class that holds no 
       after: `class TestItems:\n    def setup_method(self):\n        self.items = []\n`,
     },
   ],
-  trigger: { words: ['setup', 'teardown'], at: /(?<=\bdef[ \t]{1,9})/y },
-  check: (context) =>
-    context.nodes('function_definition').flatMap((definition) => {
-      const [name, owner] = [definition.child('name'), ownerOf(definition)];
-      if (!name || !/^(?:setup|teardown)$/.test(name.text) || fixtureDecoratorOf(context.project, definition))
-        return [];
-      if (owner) return checkMethod(context, definition, owner, name);
-      return definition.enclosing(...FUNCTIONS) ? [] : checkFunction(context, definition, name);
-    }),
+  trigger: {
+    words: ['setup', 'teardown'],
+    at: /(?<=\bdef[ \t]{1,9})|(?<=\n[ \t]{1,9}|\btest\w{0,99}\.)\w+ = /y,
+  },
+  check: (context) => [
+    ...context.nodes('function_definition').flatMap((definition) => checkDefinition(context, definition)),
+    ...context.nodes('assignment').flatMap((assignment) => checkAssignment(context, assignment)),
+  ],
 };

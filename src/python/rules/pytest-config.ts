@@ -1,6 +1,15 @@
 import { projectMatches } from '../markers/lookups.js';
 import { mentionsAmong } from '../names/references.js';
 import { type PythonRule, report } from '../rule.js';
+import { consumerOf } from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+
+function adviceAt(node: Node): string {
+  if (node.is('string')) return 'Write config, which a string condition always has.';
+  return node.enclosing('function_definition')
+    ? 'Use the pytestconfig fixture or request.config; in a hook, its config or item.config.'
+    : 'Read the option in a fixture, or add the skip mark in pytest_collection_modifyitems(config, items).';
+}
 
 export const pytestConfig: PythonRule = {
   id: 'pytest-config',
@@ -17,17 +26,15 @@ which means moving the code. A project that sets \`pytest.config\` itself is lef
     },
   ],
   trigger: { words: ['config'], at: /(?<=\b(?:pytest|py\.test|pt)\.|\bfrom pytest import [\w, (]{0,200})/y },
-  check: ({ project, nodes }) =>
-    mentionsAmong(project, nodes('identifier', 'attribute'))
-      .filter(
-        ({ node, dotted }) =>
-          dotted === 'pytest.config' &&
-          !projectMatches(project, node, 'pytest.config', /\bpytest\.config = /),
-      )
-      .map(({ node }) => {
-        const advice = node.enclosing('function_definition')
-          ? 'Use the pytestconfig fixture or request.config; in a hook, its config or item.config.'
-          : 'Read the option in a fixture, or add the skip mark in pytest_collection_modifyitems(config, items).';
-        return report(node, 'pytest.config was removed', advice);
-      }),
+  check({ project, file, nodes }) {
+    const inCode = mentionsAmong(project, nodes('identifier', 'attribute')).filter(
+      ({ dotted }) => dotted === 'pytest.config',
+    );
+    const isCondition = (node: Node): boolean =>
+      /^(?:skipif|xfail)$/.test(consumerOf(node) ?? '') && /\bpytest\.config\b/.test(node.text);
+    const places = [...inCode.map(({ node }) => node), ...nodes('string').filter(isCondition)];
+    if (places.length === 0 || projectMatches(project, file.root, 'pytest.config', /\bpytest\.config = /))
+      return [];
+    return places.map((node) => report(node, 'pytest.config was removed', adviceAt(node)));
+  },
 };

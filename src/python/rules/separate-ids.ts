@@ -1,6 +1,6 @@
-import { theOnly } from '../../engine/collections.js';
+import { memoized, theOnly } from '../../engine/collections.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
-import type { Report } from '../../engine/types.js';
+import type { Document, Report } from '../../engine/types.js';
 import { fragment, type Part } from '../../layout/printer.js';
 import { argumentRemoval, type Removal } from '../../layout/rows.js';
 import { quoted } from '../../layout/style.js';
@@ -40,6 +40,11 @@ import { statementOf } from '../syntax/statements.js';
 
 // Numbers whose `str()` is their source text.
 const PLAIN_NUMBER = /^(?:0|-?[1-9]\d*|-?(?:0|[1-9]\d{0,6})\.(?:0|(?!0000)\d{0,6}[1-9]))$/;
+
+const readsRowsOfMark = memoized(
+  ({ text }: Document) =>
+    text.includes('.args[1]') && /['"]parametrize['"]|\w = [\w.]*\bparametrize\(/.test(text),
+);
 
 /** A literal list, written in the call or assigned once to a name in this file. */
 interface Literal {
@@ -152,6 +157,14 @@ function removalOf({ source }: Context, uses: readonly Node[], ids: Literal): Re
   };
 }
 
+/** Code here or in a conftest.py that reads the rows out of the parametrize mark would find params there. */
+function isMarkReadBack({ project, file }: Context): boolean {
+  const conftests = project.modules
+    .conftestsOf(file.path)
+    .flatMap((path) => project.workspace.document(path) ?? []);
+  return [file.document, ...conftests].some(readsRowsOfMark);
+}
+
 function checkSite(context: Context, site: Parametrization): Report[] {
   const { project } = context;
   const [rows, ids] = [literalOf(site.rows), literalOf(site.ids)];
@@ -160,7 +173,8 @@ function checkSite(context: Context, site: Parametrization): Report[] {
   if (!ids || !list || sites?.[0] !== site) return [];
   const uses = sites.flatMap((each) => (each.ids && passingOf(each.ids)?.argument) ?? []);
   const shiftsScope = sites.some(({ call }) => positionalsOf(call).length > 4);
-  if (shiftsScope || !uses.every((use) => context.isWanted(SEPARATE_IDS.id, use))) return [];
+  if (shiftsScope || isMarkReadBack(context) || !uses.every((use) => context.isWanted(SEPARATE_IDS.id, use)))
+    return [];
   const width = theOnly(sites.map((each) => widthOf(project, each))) ?? 'unknown';
   const itemOf = <T>(literal: Literal, index: number, read: (item: Node) => T): T | undefined => {
     const item = literal.node.children[index];

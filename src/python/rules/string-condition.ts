@@ -43,7 +43,8 @@ function provide(
   const isSettled =
     visible.every(({ scope }) => scope === root) &&
     all.every(({ site }) => site.end <= call.start && !site.enclosing('function_definition'));
-  return isSettled && (!isPortable || SUPPLIED_MODULES.has(name)) ? [] : undefined;
+  const isMutable = all.some(({ value }) => value?.is('list', 'dictionary', 'set', 'call'));
+  return isSettled && !isMutable && (!isPortable || SUPPLIED_MODULES.has(name)) ? [] : undefined;
 }
 
 function isBoolean(node: Node): boolean {

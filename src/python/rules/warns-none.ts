@@ -2,8 +2,9 @@ import type { Edit } from '../../engine/types.js';
 import { quoted } from '../../layout/style.js';
 import { blockLines } from '../edit/statements.js';
 import { bindingOf } from '../names/bindings.js';
-import { calledName } from '../names/resolve.js';
-import { readersOf } from '../names/scopes.js';
+import { calledName, meaningsOf } from '../names/resolve.js';
+import { lookUp, readersOf } from '../names/scopes.js';
+import { parametrizationOf } from '../rows/parametrizations.js';
 import { type Context, type PythonRule, report } from '../rule.js';
 import {
   accessOn,
@@ -16,6 +17,7 @@ import {
   passingOf,
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
+import { decoratorsOf, decoratorValue } from '../syntax/statements.js';
 import { innermostWith } from '../syntax/with.js';
 
 /** The recorder becomes a plain list, which has no `list` attribute and another `pop`. */
@@ -64,6 +66,30 @@ function editsFor(context: Context, call: Node): Edit[] | undefined {
   ];
 }
 
+/** None itself, or a variable that may hold it and that the function never tests. */
+function mayBeNone({ project }: Context, expected: Node): boolean {
+  if (expected.is('conditional_expression'))
+    return expected.children.some((each, index) => index !== 1 && each.is('none'));
+  const test = expected.is('identifier') ? expected.enclosing('function_definition') : undefined;
+  const [binding] = test ? lookUp(expected.text, expected) : [];
+  if (!test || !binding) return expected.is('none');
+  const isGuarded = readersOf(binding).some(
+    (reader) => isTested(reader) || reader.parent?.is('comparison_operator'),
+  );
+  if (isGuarded || binding.kind !== 'parameter')
+    return (
+      !isGuarded && meaningsOf(project, expected).some((each) => each.kind === 'node' && each.node.is('none'))
+    );
+  return decoratorsOf(test).some((decorator) => {
+    const site = parametrizationOf(project, decoratorValue(decorator));
+    const names: string[] = site?.names?.text.match(/\w+/g) ?? [];
+    const rows = site && names.includes(expected.text) ? bare(site.rows).children.map(bare) : [];
+    return rows.some((row) =>
+      (names.length > 1 ? row.children[names.indexOf(expected.text)] : row)?.is('none'),
+    );
+  });
+}
+
 export const warnsNone: PythonRule = {
   id: 'warns-none',
   summary: 'Replace pytest.warns(None) with warnings.catch_warnings',
@@ -80,20 +106,14 @@ records in the same way. A recorder whose \`pop\` is used, or that is passed on,
   ],
   trigger: {
     words: ['warns'],
-    at: /\w+\s*\(\s*(?:(?:expected_warning\s*=\s*)?None\b|[^,\n]{1,200}\belse\s+None\b)/y,
+    at: /\w+\s*\(\s*(?:(?:expected_warning\s*=\s*)?(?:None\b|[a-z_]\w*\s*[,)])|[^,\n]{1,200}\belse\s+None\b)/y,
   },
   modern: /\bcatch_warnings\b|\bnullcontext\b/,
   check: (context) =>
     context.nodes('call').flatMap((call) => {
       const expected = bare(argumentFor(call, 0, 'expected_warning') ?? call);
-      const branches = expected.is('conditional_expression')
-        ? [expected.children[0], expected.children[2]]
-        : [expected];
-      if (
-        !branches.some((branch) => branch?.is('none')) ||
-        calledName(context.project, call) !== 'pytest.warns'
-      )
-        return [];
+
+      if (!mayBeNone(context, expected) || calledName(context.project, call) !== 'pytest.warns') return [];
       const advice = 'Use warnings.catch_warnings(record=True) with simplefilter("always").';
       return report(
         call,

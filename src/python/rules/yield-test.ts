@@ -7,9 +7,11 @@ import { quoted } from '../../layout/style.js';
 import { mergedInsertions } from '../edit/imports.js';
 import { insertLineAbove } from '../edit/statements.js';
 import { nodesOf } from '../names/resolve.js';
-import { canRunAt } from '../names/timing.js';
+import { bindingsIn } from '../names/scopes.js';
+import { canRunAt, freeNamesOf } from '../names/timing.js';
 import { type Context, type PythonRule, report } from '../rule.js';
 import { isCollectedOrInherited } from '../suite/families.js';
+import { fixturesIn } from '../suite/fixtures.js';
 import { namingOf } from '../suite/naming.js';
 import { bare, hasSplat, isYieldFrom, listingOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
@@ -24,6 +26,9 @@ import {
   stepsOf,
 } from '../syntax/statements.js';
 import { enclosingFunctions } from '../triggers.js';
+
+const BUILT_IN_FIXTURES =
+  /^(?:request|tmpdir|tmp_path|monkeypatch|cache|capsys|capfd|caplog|recwarn|pytestconfig)$/;
 
 interface Plan {
   readonly names: readonly string[];
@@ -98,6 +103,25 @@ function planSequence({ project, source }: Context, steps: readonly Node[]): Pla
   };
 }
 
+/** The rows move to a decorator, where other names are in scope, and the variables become fixtures' rivals. */
+function keepsMeaning({ project, file }: Context, test: Node, { names, moved }: Plan): boolean {
+  const owner = ownerOf(test);
+  const isCaptured = moved
+    .flatMap(freeNamesOf)
+    .some(({ text }) => owner && bindingsIn(owner, text).length > 0);
+  const scopes = [
+    owner ?? [],
+    file.root,
+    project.modules.conftestsOf(file.path).flatMap((path) => project.file(path)?.root ?? []),
+  ].flat();
+  const isFixture = (name: string): boolean =>
+    BUILT_IN_FIXTURES.test(name) || scopes.some((scope) => fixturesIn(project, scope).has(name));
+  const isCalled = file.identifiers(nameOf(test)).some((name) => name.role !== 'name');
+  return (
+    !isCaptured && !isCalled && !names.some(isFixture) && moved.every((code) => canRunAt(code, owner ?? test))
+  );
+}
+
 function editsFor(context: Context, test: Node): Edit[] | undefined {
   const { source } = context;
   const steps = stepsOf(test);
@@ -111,8 +135,7 @@ function editsFor(context: Context, test: Node): Edit[] | undefined {
   const isWrapped = decoratorsOf(test).some((decorator) => !/\bmark\./.test(decoratorValue(decorator).text));
   if (!plan || !mark || !count || isWrapped || source.commentsIn(body).length > 0 || plan.body.includes('\n'))
     return undefined;
-  if (plan.names.includes('request') || !plan.moved.every((code) => canRunAt(code, ownerOf(test) ?? test)))
-    return undefined;
+  if (!keepsMeaning(context, test, plan)) return undefined;
   const names = plan.names.join(', ');
   // The cases were numbered, and keep their ids.
   const call = group('(', [[quoted(names, source.style.quote)], [plan.rows], [`ids=${count.text}()`]], ')');

@@ -1,9 +1,16 @@
 import { reachable, unique } from '../../engine/collections.js';
 import type { AppliedMark } from '../../marks/stacking.js';
-import type { Binding } from '../names/bindings.js';
+import { type Binding, scopeOf } from '../names/bindings.js';
 import { isParam, markOfCall, markOfMeaning, type MarkValue } from '../names/marks.js';
-import { elementsOf, type Meaning, meaningsOf, originsOf, originsOfBinding } from '../names/resolve.js';
-import { finalBindings, readersOf } from '../names/scopes.js';
+import {
+  elementsOf,
+  type Meaning,
+  meaningsOf,
+  nodesOf,
+  originsOf,
+  originsOfBinding,
+} from '../names/resolve.js';
+import { bindingsIn, finalBindings, readersOf } from '../names/scopes.js';
 import { functionsCalledBy } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
 import { parametrizationOf } from '../rows/parametrizations.js';
@@ -11,6 +18,7 @@ import {
   accessOn,
   argumentsOf,
   bare,
+  calleeOf,
   callOf,
   keywordOf,
   lastName,
@@ -19,8 +27,15 @@ import {
   stringOf,
 } from '../syntax/expressions.js';
 import type { PythonFile } from '../syntax/file.js';
-import type { Node } from '../syntax/node.js';
-import { decoratorsOf, decoratorValue, ownNodes, returnedBy } from '../syntax/statements.js';
+import { descendantsOf, type Node } from '../syntax/node.js';
+import {
+  decoratorsOf,
+  decoratorValue,
+  FUNCTIONS,
+  nameOf,
+  ownNodes,
+  returnedBy,
+} from '../syntax/statements.js';
 
 export interface PlacedMark extends AppliedMark {
   /** Where the mark is applied. */
@@ -78,11 +93,47 @@ function pytestmarkValues(project: Project, scope: Node): Node[] {
     );
 }
 
+/** The calls in `name = mark(name)` after a definition. */
+function rewrappingsOf(definition: Node): Node[] {
+  const name = nameOf(definition);
+  const values = name ? bindingsIn(scopeOf(definition), name).flatMap(({ value }) => value ?? []) : [];
+  return values.filter((value) => value.is('call') && argumentsOf(value)[0]?.text === name);
+}
+
+/** What a decorator of the project calls on the function that it is given, or puts on its wrapper. */
+function appliedInside(project: Project, decorator: Node): Node[] {
+  const helpers = nodesOf(project, decorator.is('call') ? calleeOf(decorator) : decorator) ?? [];
+  const inside = helpers
+    .filter((helper) => helper.is(...FUNCTIONS))
+    .flatMap((helper) => descendantsOf(helper.child('body') ?? helper));
+  const isGiven = (node: Node): boolean =>
+    node.is('call')
+      ? argumentsOf(node).some(isGiven)
+      : node.is('identifier') &&
+        bindingsIn(scopeOf(node), node.text).some(({ kind }) => kind === 'parameter');
+  const applications = inside.filter(
+    (node) => node.is('call') && argumentsOf(node).length === 1 && isGiven(node) && !callOf(node),
+  );
+  return [
+    ...applications.map(calleeOf),
+    ...inside.filter((node) => node.is('decorator')).map(decoratorValue),
+  ].reverse();
+}
+
 /** The marks that a function, class or module carries itself, closest first. */
 export const marksOf = perProject((project, owner: Node): readonly PlacedMark[] => {
   const assigned = owner.is('function_definition') ? [] : pytestmarkValues(project, owner);
-  const decorators = decoratorsOf(owner).map(decoratorValue).reverse();
-  return [...assigned, ...decorators].flatMap((place) => marksIn(project, place, owner));
+  const decorators = [
+    ...decoratorsOf(owner).map(decoratorValue).reverse(),
+    ...rewrappingsOf(owner).map(calleeOf),
+  ];
+  const marksAt = (place: Node): PlacedMark[] => {
+    const direct = marksIn(project, place, owner);
+    return direct.length > 0
+      ? direct
+      : appliedInside(project, place).flatMap((each) => marksIn(project, each, owner));
+  };
+  return [...assigned, ...decorators].flatMap(marksAt);
 }, []);
 
 function marksOfRow(project: Project, row: Meaning): PlacedMark[] {

@@ -1,7 +1,7 @@
 import { reachable, unique } from '../../engine/collections.js';
 import type { MarkedTest } from '../../marks/stacking.js';
 import { namesBoundBy, starImportsOf } from '../names/imports.js';
-import { fixtureNameOf } from '../names/marks.js';
+import { fixtureNameOf, markOf } from '../names/marks.js';
 import {
   classMember,
   exportedBy,
@@ -9,12 +9,14 @@ import {
   lineageOf,
   meaningsOfOrigin,
   type Origin,
+  originsOf,
 } from '../names/resolve.js';
 import { finalBindings } from '../names/scopes.js';
 import { perProject, type Project } from '../project.js';
+import { argumentsOf, calleeOf } from '../syntax/expressions.js';
 import { LazyBlock, type PythonFile } from '../syntax/file.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
-import { FUNCTIONS, nameOf } from '../syntax/statements.js';
+import { FUNCTIONS, hasDecorator, nameOf } from '../syntax/statements.js';
 import { marksOf, type PlacedMark, rowMarksOf } from './applied.js';
 import { fixtureRowsOf } from './fixtures.js';
 import { fileIdOf, namingOf } from './naming.js';
@@ -67,6 +69,9 @@ function definitionAmong(project: Project, origins: readonly Origin[]): Node | u
   const meaning = origins
     .flatMap((origin) => meaningsOfOrigin(project, origin))
     .findLast((each) => each.kind === 'node');
+  const [wrapped] =
+    meaning?.node.is('call') && markOf(project, calleeOf(meaning.node)) ? argumentsOf(meaning.node) : [];
+  if (wrapped) return definitionAmong(project, originsOf(project, wrapped));
   return meaning?.node.is('function_definition', 'class_definition') ? meaning.node : undefined;
 }
 
@@ -97,8 +102,13 @@ function collect(project: Project, file: PythonFile, prefix: string, classes: re
     );
   const scopes = owner ? lineage : reachable([file], starred).map(({ root }) => root);
   const naming = namingOf(file.path);
+  const switchedOff: string[] =
+    (owner ? undefined : file.text.match(/(?<=^del )\w+|^\w+(?=\.__test__ = False)/gm)) ?? [];
+  const hasOnlyRunTest = !lineage.flatMap(namesDefinedIn).some((name) => name.startsWith('test'));
   const isTestFunction = (name: string): boolean =>
-    owner && isUnitTestClass(project, owner) ? name.startsWith('test') : naming.isTestFunction(name);
+    owner && isUnitTestClass(project, owner)
+      ? name.startsWith('test') || (name === 'runTest' && hasOnlyRunTest)
+      : naming.isTestFunction(name);
 
   return unique(scopes.toReversed().flatMap(namesDefinedIn)).flatMap((name) => {
     const mayBeClass = /^_*[A-Z]/.test(name) || naming.isTestClass(name);
@@ -106,7 +116,9 @@ function collect(project: Project, file: PythonFile, prefix: string, classes: re
     const members = classMember(lineage, name).map((binding): Origin => ({ kind: 'binding', binding }));
     const definition = definitionAmong(project, owner ? members : exportedBy(project, file, name));
     const id = `${prefix}::${name}`;
-    if (!definition || classes.includes(definition)) return [];
+    const isSwitchedOff = switchedOff.includes(name);
+    if (!definition || classes.includes(definition) || isSwitchedOff || hasDecorator(definition, 'property'))
+      return [];
     if (definition.is('class_definition')) {
       return isCollectedClass(project, definition, name, file.path)
         ? collect(project, file, id, [definition, ...classes])

@@ -7,13 +7,16 @@ import { nameOf } from '../syntax/statements.js';
 import { isCollectedClass } from './collect.js';
 import { namingOf } from './naming.js';
 
-const subclassesOf = perProject(
-  (project, definition: Node): readonly Node[] =>
-    mentionsOf(project, definition).flatMap(({ parent }) =>
-      parent?.role === 'superclasses' ? (parent.parent ?? []) : [],
-    ),
-  [],
-);
+const subclassesOf = perProject((project, definition: Node): readonly Node[] => {
+  const { document } = definition.file;
+  const name = nameOf(definition);
+  const mayDerive = new RegExp(`\\bclass \\w+\\s*\\([^:]{0,300}?\\b${name}\\b|\\b${name} as `);
+  if (![document, ...project.graph.usersOf(document, name)].some(({ text }) => mayDerive.test(text)))
+    return [];
+  return mentionsOf(project, definition).flatMap(({ parent }) =>
+    parent?.role === 'superclasses' ? (parent.parent ?? []) : [],
+  );
+}, []);
 
 /** The class and all classes of the project that derive from it. */
 export function descendantClassesOf(project: Project, definition: Node): Node[] {

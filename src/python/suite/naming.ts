@@ -1,9 +1,11 @@
 import { basename, dirname, relative } from 'node:path';
-import { globMatcher } from '../../config/glob.js';
+import { globMatcher, pathMatcher } from '../../config/glob.js';
 import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
 import { remembered } from '../../config/read.js';
 import { toPosix } from '../../files/walk.js';
+import { finalBindings } from '../names/scopes.js';
 import type { Project } from '../project.js';
+import { stringOf } from '../syntax/expressions.js';
 
 /** Which names pytest collects, by the configuration that applies to a file. */
 export interface Naming {
@@ -35,4 +37,21 @@ export function namingOf(path: string): Naming {
 export function fileIdOf(project: Project, path: string): string {
   const rootdir = pytestConfigOf(dirname(path))?.directory ?? project.workspace.storage.projectRoot(path);
   return toPosix(relative(rootdir, path));
+}
+
+/** Whether a literal `collect_ignore` or `collect_ignore_glob` leaves this file out. */
+export function isIgnoredByConftest(project: Project, path: string): boolean {
+  return project.modules.conftestsOf(path).some((conftest) => {
+    const root = project.file(conftest)?.root;
+    const lists = ['collect_ignore', 'collect_ignore_glob'].flatMap((name) =>
+      root ? finalBindings(root, name) : [],
+    );
+    const entries = lists
+      .filter(({ site }) => site.parent?.parent === root)
+      .flatMap(({ value }) => value?.children ?? []);
+    const globs = entries
+      .flatMap((entry) => stringOf(entry) ?? [])
+      .map((glob) => (glob.startsWith('*') ? glob : `./${glob}`));
+    return pathMatcher(dirname(conftest), globs)(path);
+  });
 }

@@ -8,8 +8,8 @@ import { insertItem, removeItem } from '../../layout/listing.js';
 import type { Source } from '../../layout/source.js';
 import { freshName, quoted } from '../../layout/style.js';
 import type { Spelling } from '../../marks/row-reports.js';
-import { exportsOf, requiredBy } from '../names/modules.js';
-import { type Api, meaningsOf, originsOf } from '../names/resolve.js';
+import { exportsOf, importedBy, requiredBy } from '../names/modules.js';
+import { type Api, originsOf } from '../names/resolve.js';
 import { isReference, lookUp } from '../names/scopes.js';
 import { perProject, type Project } from '../project.js';
 import { isAccess, keyOf, lastName, listingOf } from '../syntax/expressions.js';
@@ -47,12 +47,33 @@ export function removeImportOf(source: Source, file: ScriptFile, name: string): 
   return removeItem(source, listingOf(specifier.parent), specifier.parent.elements.indexOf(specifier));
 }
 
-/** A module of the project that never mentions `param` cannot supply it. */
+/** A module of the project must export `param`. One that cannot be read is taken on trust. */
 function offersParam(project: Project, specifier: Specifier): boolean {
   const file = specifier && project.imported(specifier.text, specifier);
   const sources = (each: ScriptFile | undefined): (ScriptFile | undefined)[] =>
     each ? exportsOf(each).starred.map((star) => project.imported(star.text, star)) : [];
-  return reachable([file], sources).some((each) => !each || hasWord(each.document.text, 'param'));
+  const offers = (each: ScriptFile): boolean => {
+    const { named } = exportsOf(each);
+    const isOpaque =
+      !['mark', 'parametrize', 'fixture'].some((name) => named.has(name)) && sources(each).length === 0;
+    return named.has('param') || (isOpaque && hasWord(each.document.text, 'param'));
+  };
+  return reachable([file], sources).some((each) => !each || offers(each));
+}
+
+/** The module itself, or the one that it re-exports `mark` or `parametrize` from. */
+function supplierOfParam(project: Project, specifier: ts.StringLiteralLike): Specifier {
+  const behind = (each: ts.StringLiteralLike): ts.StringLiteralLike[] => {
+    const file = project.imported(each.text, each);
+    const targets = ['mark', 'parametrize'].flatMap(
+      (name) => (file && exportsOf(file).named.get(name)) ?? [],
+    );
+    const references = targets.map((target) =>
+      'kind' in target ? (ts.isIdentifier(target) ? importedBy(target) : undefined) : target,
+    );
+    return references.flatMap((reference) => reference?.specifier ?? []);
+  };
+  return reachable([specifier], behind).find((each) => offersParam(project, each));
 }
 
 /** The places where a file names the marks API: imported names, and members of a namespace. */
@@ -86,8 +107,7 @@ function newImport(
     source.style.quote,
   );
   const isRequire = (statement: ts.Statement): boolean =>
-    ts.isVariableStatement(statement) &&
-    statement.declarationList.declarations.some(({ initializer }) => initializer && requiredBy(initializer));
+    ts.isVariableStatement(statement) && /\brequire\(/.test(statement.getText());
   const last =
     tree.statements.findLast((statement) => ts.isImportDeclaration(statement)) ??
     tree.statements.find(isRequire);
@@ -98,7 +118,12 @@ function newImport(
       : `import { ${local === 'param' ? local : `param as ${local}`} } from ${path}`;
   return {
     text: local,
-    edits: [source.insert(last ? source.wholeLines(rangeOf(last)).end : 0, `${line}${semicolon}\n`)],
+    edits: [
+      source.insert(
+        last ? source.wholeLines(rangeOf(last)).end : (tree.statements[0]?.getStart() ?? 0),
+        `${line}${semicolon}\n`,
+      ),
+    ],
   };
 }
 
@@ -126,12 +151,17 @@ export function spellParam(
       const isInScope = isAccess(node)
         ? !ts.isIdentifier(root) || lookUp(root.text, place) === lookUp(root.text, root)
         : isVisible(root);
-      return isInScope && offersParam(project, api.specifier);
+      const isSameLibrary =
+        !fallback ||
+        fallback.getSourceFile() !== file.tree ||
+        fallback.text === api.specifier?.text ||
+        !offersParam(project, fallback);
+      return isInScope && isSameLibrary && offersParam(project, api.specifier);
     }) ?? [];
   if (mention && isAccess(mention)) {
-    const isNamespace = !requiredBy(mention.expression) && meaningsOf(project, mention.expression).length > 0;
-    if (isNamespace) return { text: `${mention.expression.getText()}.param`, edits: [] };
+    if (!requiredBy(mention.expression)) return { text: `${mention.expression.getText()}.param`, edits: [] };
   } else if (mention) return addImportedName(source, mention.parent as ts.NamedImports, 'param', local);
   if (!fallback) return lookUp('param', place) ? undefined : { text: 'param', edits: [] };
-  return offersParam(project, fallback) ? newImport(source, file, fallback, local) : undefined;
+  const supplier = supplierOfParam(project, fallback);
+  return supplier && newImport(source, file, supplier, local);
 }

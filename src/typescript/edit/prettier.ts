@@ -24,6 +24,7 @@ function optionsFor({ document, style, text }: Source): Options {
     useTabs: style.indent === '\t',
     tabWidth: style.indent === '\t' ? 2 : style.indent.length,
     singleQuote: style.quote === "'",
+    bracketSpacing: style.bracketSpacing,
     semi: countMatches(text, /;\r?\n/g) > 0,
     trailingComma: style.trailingComma ? 'all' : 'none',
     ...Object.fromEntries(stated),

@@ -7,7 +7,7 @@ import type { Context } from '../context.js';
 import { addImportedName } from '../edit/imports.js';
 import { lookUp } from '../names/scopes.js';
 import { parametersTaking, variableFedBy } from '../names/uses.js';
-import { callTaking, enclosingFunction, isReturned, keyOf } from '../syntax/expressions.js';
+import { callTaking, enclosingFunction, isEmptyArray, isReturned, keyOf } from '../syntax/expressions.js';
 import { descendantsOf, rangeOf } from '../syntax/file.js';
 import { checkerFor, keepsTypeChecking } from '../types.js';
 import { receiverOfLookup } from './flow.js';
@@ -90,7 +90,9 @@ export function withTypes(
   const isGone = (type: ts.Node): boolean =>
     edits.some((edit) => edit.path === context.sourceOf(type).document.path && contains(edit, rangeOf(type)));
   const annotations = annotationsOn(context, trace).filter((type) => !isGone(type));
-  if (annotations.length === 0 && outdated.length === 0) return edits;
+  // A variable that is also undefined at times takes its type from its first value.
+  const mayRetype = method === 'iterMarkers' && trace.nothings.some((node) => !isEmptyArray(node));
+  if (annotations.length === 0 && outdated.length === 0 && !mayRetype) return edits;
 
   const declared = outdated.map((receiver) => declareMethod(context, receiver, method));
   if (declared.some((each) => each.length === 0)) return `the receiver's type has no ${method} yet`;

@@ -21,6 +21,7 @@ import {
   isWrapper,
   keyOf,
   lastName,
+  standsFree,
   wrapped,
 } from '../syntax/expressions.js';
 import { rangeOf } from '../syntax/file.js';
@@ -71,9 +72,24 @@ class AllMarks {
     const patterns = unique(
       uses.flatMap(({ read }) => (read && ts.isBindingElement(read) ? read.parent : [])),
     );
+    // A `catch` may be what handles a missing marker.
+    const isCaught = (node: ts.Node): boolean =>
+      !uses.some(({ kind }) => kind === 'exists') &&
+      !ts.isOptionalChain(node.parent) &&
+      Boolean(
+        ts.findAncestor(
+          node,
+          (each) =>
+            ts.isTryStatement(each.parent ?? each) &&
+            (each.parent as ts.TryStatement).catchClause?.pos === each.end,
+        ),
+      );
     const obstacle =
-      holders.find((node) => ts.isAssertionExpression(node) || chooses(node)) ??
-      patterns.find(({ parent }) => !ts.isVariableDeclaration(parent));
+      holders.find(
+        (node) => ts.isAssertionExpression(node) || chooses(node) || isBinary(node.parent, '??=', '||='),
+      ) ??
+      uses.find(({ read, holder }) => read && isCaught(holder))?.holder ??
+      patterns.find(({ parent }) => !ts.isVariableDeclaration(parent) || parent.type);
     if (obstacle)
       return `all marks are needed, but an array would not do at ${describe(obstacle, this.context.file)}`;
 
@@ -120,7 +136,20 @@ class AllMarks {
         ? (node as ts.BinaryExpression).left
         : undefined;
     if (inner) return this.mayBeMissing ? `(${this.array(inner)} ?? [])` : this.array(inner);
-    if (!this.trace.lookups.includes(node)) return written.getText();
+    if (!this.trace.lookups.includes(node)) {
+      const source = this.context.sourceOf(written);
+      const range = rangeOf(
+        ts.isNonNullExpression(written) && !this.mayBeMissing ? written.expression : written,
+      );
+      const inside = this.trace.lookups.filter(
+        (each) => each.getSourceFile() === written.getSourceFile() && contains(range, rangeOf(each)),
+      );
+      return applyEdits(
+        source.text,
+        inside.map((each) => source.replace(rangeOf(each), this.array(each))),
+        range,
+      );
+    }
     const startsStatement =
       ts.findAncestor(node, ts.isExpressionStatement)?.getStart() === written.getStart();
     if (startsStatement) return `Array.from(${this.iterator(node)})`;
@@ -128,7 +157,7 @@ class AllMarks {
   }
 
   private merged(holder: ts.Node, property: string | undefined, marks = this.array(holder)): string {
-    const mark = freshName(['mark', 'm'], (name) => isNameTaken(name, holder));
+    const mark = freshName(['mark', 'm', 'each'], (name) => isNameTaken(name, holder));
     if (property === 'args') return `${marks}.flatMap((${mark}) => ${mark}.args)`;
     if (property === 'kwargs') return `Object.assign({}, ...${marks}.map((${mark}) => ${mark}.kwargs))`;
     return `${marks}[0]${/\.[cm]?tsx?$/.test(holder.getSourceFile().fileName) ? '!' : ''}.name`;
@@ -179,19 +208,15 @@ class AllMarks {
     if (endsChain && property !== 'name' && (readsOneItem || isFalseEitherWay))
       return this.replace(read, merged);
     const { parent } = read;
-    if (
-      isBinary(parent, '??', '||') &&
-      parent.left === read &&
-      property !== 'name' &&
-      !ts.isBinaryExpression(parent.parent)
-    ) {
+    if (isBinary(parent, '??', '||') && parent.left === read && property !== 'name' && standsFree(parent)) {
       return this.replace(read, `${this.presence(holder, true)} ? ${merged} : `, {
         start: read.getStart(),
         end: parent.right.getStart(),
       });
     }
     const continues = next && !next.questionDotToken ? (ts.isElementAccessExpression(next) ? '?.' : '?') : '';
-    this.replace(read, `(${this.presence(holder, true)} ? ${merged} : undefined)${continues}`);
+    const choice = `${this.presence(holder, true)} ? ${merged} : undefined`;
+    this.replace(read, standsFree(read) ? choice : `(${choice})${continues}`);
   }
 
   private rewriteTest(holder: ts.Node): void {
@@ -206,13 +231,7 @@ class AllMarks {
         ts.isBinaryExpression(whole.parent) && !isBinary(whole.parent, '&&', '||', '=') ? `(${test})` : test,
       );
     }
-    if (
-      isGuard(holder) &&
-      !isTested(holder) &&
-      ts.isBinaryExpression(parent) &&
-      !ts.isBinaryExpression(parent.parent) &&
-      !ts.isConditionalExpression(parent.parent)
-    ) {
+    if (isGuard(holder) && !isTested(holder) && ts.isBinaryExpression(parent) && standsFree(parent)) {
       this.replace(holder, `${this.presence(holder, true).replace(/^!!/, '')} ? `, {
         start: holder.getStart(),
         end: parent.right.getStart(),

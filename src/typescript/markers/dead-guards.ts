@@ -1,8 +1,9 @@
 import { ts } from 'ts-morph';
+import { hasWord } from '../../engine/text.js';
 import type { Edit, Range } from '../../engine/types.js';
 import type { Source } from '../../layout/source.js';
 import { referencesTo } from '../names/scopes.js';
-import { bare, isBinary, isEmptyLiteral, wrapped } from '../syntax/expressions.js';
+import { bare, isBinary, isEmptyArray, wrapped } from '../syntax/expressions.js';
 import { rangeOf } from '../syntax/file.js';
 
 function soleStatement(statement: ts.Statement): ts.Statement | undefined {
@@ -21,7 +22,7 @@ function testOf(statement: ts.Statement, name: string): 'present' | 'absent' | u
 function loopsOver(loop: ts.Statement | undefined, name: string): loop is ts.ForOfStatement {
   const iterable = loop && ts.isForOfStatement(loop) ? bare(loop.expression) : undefined;
   const subject =
-    iterable && isBinary(iterable, '??', '||') && isEmptyLiteral(iterable.right) ? iterable.left : iterable;
+    iterable && isBinary(iterable, '??', '||') && isEmptyArray(iterable.right) ? iterable.left : iterable;
   return subject?.getText() === name;
 }
 
@@ -54,6 +55,15 @@ export function inlineIntoLoop(source: Source, lookup: ts.Node, iterator: string
   if (!next || !loopsOver(loop, name) || referencesTo(declaration.name).length !== (guard ? 2 : 1))
     return undefined;
   if (guard && test === 'absent' && (third ?? !onlySkipsRest(guard))) return undefined;
+
+  // The loop's variable would hide a name that the lookup reads.
+  if (
+    loop.initializer
+      .getText()
+      .match(/[\w$]+/g)
+      ?.some((word) => hasWord(iterator.replace(/'[^']*'|"[^"]*"/g, ''), word))
+  )
+    return undefined;
 
   const whole: Range = { start: statement.getStart(), end: Math.max(next.end, loop.end) };
   const indent = source.indentAt(whole.start);

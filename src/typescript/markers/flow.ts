@@ -17,6 +17,7 @@ import {
   enclosingFunction,
   isAccess,
   isBinary,
+  isEmptyArray,
   isEmptyLiteral,
   isNullish,
   isReturned,
@@ -27,6 +28,7 @@ import {
   lastName,
   objectOf,
   returnedBy,
+  stringOf,
   wrapped,
 } from '../syntax/expressions.js';
 
@@ -43,8 +45,8 @@ export function receiverOfLookup(node: ts.Node): ts.Node | undefined {
 export function isIterated(node: ts.Node): boolean {
   const { parent } = node;
   if (ts.isVariableDeclaration(parent)) return ts.isArrayBindingPattern(parent.name);
-  if (ts.isCallExpression(parent))
-    return parent.arguments[0] === node && parent.expression.getText() === 'Array.from';
+  if (ts.isCallOrNewExpression(parent))
+    return parent.arguments?.[0] === node && /^(?:Array\.from|Set)$/.test(parent.expression.getText());
   return (
     ts.isForOfStatement(parent) ||
     ts.isSpreadElement(parent) ||
@@ -53,8 +55,10 @@ export function isIterated(node: ts.Node): boolean {
 }
 
 export function nullCheckOf(node: ts.Node): ts.BinaryExpression | undefined {
-  const { parent } = node;
-  return isBinary(parent, '==', '!=', '===', '!==') && [parent.left, parent.right].some(isNullish)
+  const isTypeOf = ts.isTypeOfExpression(node.parent);
+  const { parent } = isTypeOf ? node.parent : node;
+  const isMissing = (side: ts.Node): boolean => (isTypeOf ? stringOf(side) === 'undefined' : isNullish(side));
+  return isBinary(parent, '==', '!=', '===', '!==') && [parent.left, parent.right].some(isMissing)
     ? parent
     : undefined;
 }
@@ -63,6 +67,8 @@ export function nullCheckOf(node: ts.Node): ts.BinaryExpression | undefined {
 export function isGuard(node: ts.Node): boolean {
   return isBinary(node.parent, '&&') && node.parent.left === node;
 }
+
+const ARRAY_WRITERS = /^(?:push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin)$/;
 
 type Need = Pick<Use, 'kind' | 'index' | 'key' | 'writes'>;
 
@@ -86,6 +92,8 @@ function needOfRead(read: ts.Node, property: string): Need[] {
     return needOfPattern(parent.name, property);
   if (property === 'kwargs')
     return [{ kind: 'kwargs', key: lastName(access), writes: access !== undefined && isTarget(access) }];
+  if (access && (isTarget(access) || ARRAY_WRITERS.test(lastName(access) ?? '')))
+    return [{ kind: 'all-args', writes: true }];
   if (access && ts.isElementAccessExpression(access)) {
     return [
       {
@@ -154,7 +162,10 @@ function forward(project: Project, node: ts.Node): Step {
     );
   }
   if (call.expression.getText() === 'Object.assign' && call.arguments[0] === node) return use('mutate');
-  const patterns = parametersTaking(project, call, node)?.map(({ name }) => name);
+  const parameters = parametersTaking(project, call, node);
+  // A helper that takes anything may be given anything else too.
+  if (parameters?.some(({ type }) => type?.getText() === 'unknown')) return use('unknown');
+  const patterns = parameters?.map(({ name }) => name);
   if (patterns?.every(ts.isObjectBindingPattern))
     return { uses: patterns.flatMap((pattern) => usesOfPattern(node, pattern)) };
   return flows(readsThroughParameter(project, call, node));
@@ -166,7 +177,7 @@ function backward(
   isLookup: (node: ts.Node) => boolean,
 ): ReturnType<MarkerSyntax<ts.Node>['backward']> {
   if (isLookup(node)) return 'lookup';
-  if (isNullish(node) || isEmptyLiteral(node) || ts.isParameter(node) || ts.isVariableDeclaration(node))
+  if (isNullish(node) || isEmptyArray(node) || ts.isParameter(node) || ts.isVariableDeclaration(node))
     return 'nothing';
   if (isWrapper(node)) return [node.expression];
   if (isBinary(node, '=')) return [node.right];

@@ -1,33 +1,56 @@
 import { ts } from 'ts-morph';
+import { contains } from '../../engine/text.js';
 import { isBinary } from '../syntax/expressions.js';
+import { rangeOf } from '../syntax/file.js';
 
 const MODERN = /\b(?:getClosestMarker|iterMarkers)\b/;
 // Named but not plainly called: tested for, or called with `?.`.
-const PROBED = /\b(?:getClosestMarker|iterMarkers)\b(?!\()/;
+const PROBED = /\b(?:getClosestMarker|iterMarkers|getMarker)\b(?!\()/;
 
-function choosesByProbe(node: ts.Node): boolean {
-  if (ts.isTryStatement(node))
-    return (
-      node.catchClause !== undefined &&
-      [node.tryBlock, node.catchClause].filter((part) => MODERN.test(part.getText())).length === 1
-    );
-  if (ts.isIfStatement(node)) return PROBED.test(node.expression.getText());
-  if (ts.isConditionalExpression(node)) return PROBED.test(node.condition.getText());
-  return isBinary(node, '??', '||') && PROBED.test(node.left.getText());
+function conditionOf(choice: ts.Node): ts.Node | undefined {
+  if (ts.isIfStatement(choice)) return choice.expression;
+  if (ts.isConditionalExpression(choice)) return choice.condition;
+  return isBinary(choice, '??', '||') ? choice.left : undefined;
 }
 
-/** Whether a legacy call serves an old runtime on purpose, beside code for the new. */
-export function isInVersionShim(node: ts.Node): boolean {
-  if (!MODERN.test(node.getSourceFile().text)) return false;
-  const followsProbe = (statement: ts.Node): boolean =>
-    ts.isBlock(statement.parent) &&
-    statement.parent.statements.some(
-      (other) => other.end <= statement.pos && choosesByProbe(other) && /\breturn\b/.test(other.getText()),
-    );
-  const isFallback = (ancestor: ts.Node): boolean => {
-    if (ts.isSourceFile(ancestor)) return false;
-    const isModernBranch = ts.isTryStatement(ancestor.parent) && MODERN.test(ancestor.getText());
-    return (!isModernBranch && choosesByProbe(ancestor.parent)) || followsProbe(ancestor);
-  };
-  return ts.findAncestor(node, isFallback) !== undefined;
+/** An `if` or `try` that returns has the rest of its block as its other branch. */
+function branchesOf(choice: ts.Node): readonly ts.Node[] {
+  const own: ts.Node[] = [];
+  choice.forEachChild((child) => void own.push(child));
+  const rest =
+    ts.isBlock(choice.parent) && /\breturn\b/.test(choice.getText()) ? choice.parent.statements : [];
+  return [...own, ...rest.filter(({ pos }) => pos >= choice.end)];
+}
+
+function isFallbackIn(choice: ts.Node, legacy: ts.Node): boolean {
+  const condition = conditionOf(choice);
+  if (!condition && !(ts.isTryStatement(choice) && choice.catchClause)) return false;
+  const branches = branchesOf(choice);
+  const own = branches.find((branch) => contains(rangeOf(branch), rangeOf(legacy)));
+  const others = branches.filter(
+    (branch) => branch !== own && (branch !== condition || ts.isBinaryExpression(choice)),
+  );
+  const text = others.map((branch) => branch.getText()).join('\n');
+  if (!own || (own === condition && !ts.isBinaryExpression(choice))) return false;
+  const asksTheSame = ['getClosestMarker', 'iterMarkers'].some((method) =>
+    text.includes(legacy.getText().replace('getMarker', method)),
+  );
+  return (
+    asksTheSame ||
+    (MODERN.test(text + (condition?.getText() ?? '')) && (!condition || PROBED.test(condition.getText())))
+  );
+}
+
+/** Whether legacy code serves an old runtime on purpose, beside code for the new. */
+export function isInVersionShim(legacy: ts.Node): boolean {
+  if (!MODERN.test(legacy.getSourceFile().text)) return false;
+  const choicesAt = (ancestor: ts.Node): readonly ts.Node[] =>
+    ts.isBlock(ancestor) ? ancestor.statements : [ancestor];
+  return (
+    ts.findAncestor(
+      legacy.parent,
+      (ancestor) =>
+        !ts.isSourceFile(ancestor) && choicesAt(ancestor).some((choice) => isFallbackIn(choice, legacy)),
+    ) !== undefined
+  );
 }

@@ -69,6 +69,7 @@ function memberOf(project: Project, owner: Meaning, name: string | undefined): r
     if (owner.specifier) return followReference(project, { specifier: owner.specifier, member: name });
     return API.has(name) ? [{ kind: 'api', name, specifier: undefined }] : UNKNOWN;
   }
+  if (ts.isEnumDeclaration(owner.node)) return [owner];
   const property = ts.isClassLike(owner.node)
     ? owner.node.members.find((each) => keyOf(each) === name)
     : propertyOf(owner.node, name);
@@ -135,6 +136,9 @@ export const meaningsOf = perProject((project, written: ts.Node): readonly Meani
   const node = bare(written);
   const specifier = requiredBy(node);
   if (specifier) return [{ kind: 'module', specifier }];
+  const [frozen] =
+    ts.isCallExpression(node) && node.expression.getText() === 'Object.freeze' ? node.arguments : [];
+  if (frozen) return meaningsOf(project, frozen);
   if (ts.isConditionalExpression(node))
     return [node.whenTrue, node.whenFalse].flatMap((each) => meaningsOf(project, each));
   if (isBinary(node, '||', '??')) return [node.left, node.right].flatMap((each) => meaningsOf(project, each));

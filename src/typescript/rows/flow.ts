@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { type RowFate, type RowStep, traceRow } from '../../marks/row-flow.js';
 import { isParam } from '../names/marks.js';
+import { isExportedValue } from '../names/modules.js';
 import { originsOf } from '../names/resolve.js';
 import {
   readsThroughParameter,
@@ -53,18 +54,22 @@ function throughCall(project: Project, node: ts.Node, call: ts.CallExpression, d
   if (receiver && ADDERS.has(method))
     return lastName(receiver) === 'pytestmark' ? MARKS : moves(usesOfList(project, receiver), 1);
   if (receiver && method === 'concat') return moves([call], depth === 0 ? 1 : 0);
-  if (/^(?:Array\.from|Object\.freeze)$/.test(call.expression.getText()) && call.arguments.length === 1)
+  if (
+    /^(?:Array\.from|Object\.freeze|Object\.values)$/.test(call.expression.getText()) &&
+    call.arguments.length === 1
+  )
     return moves([call]);
-  return moves(readsThroughParameter(project, call, node));
+  const reads = readsThroughParameter(project, call, node);
+  return reads ? moves(reads) : { kind: 'read', to: depth > 0 ? [call] : [] };
 }
 
 function throughAccess(access: Access, depth: number): Step {
   const name = lastName(access);
   const call = callOf(access);
   if (depth === 0) return READ;
-  if (name === undefined) return moves([access], -1);
+  if (name === undefined || (!call && name !== 'length')) return moves([access], -1);
   if (call && /^(?:concat|slice|toReversed)$/.test(name)) return moves([call]);
-  return name === 'length' || ADDERS.has(name) ? HARMLESS : READ;
+  return name === 'length' || ADDERS.has(name) ? HARMLESS : { kind: 'read', to: call ? [call] : [] };
 }
 
 function throughReturn(project: Project, node: ts.Node): Step {
@@ -94,6 +99,8 @@ function stepOf(project: Project, node: ts.Node, depth: number): Step {
   if (isTested(node) || ts.isTypeQueryNode(parent)) return HARMLESS;
   if (ts.isConditionalExpression(parent) || isBinary(parent, '||', '??', '&&')) return moves([parent]);
   if (ts.isArrayLiteralExpression(parent)) return moves([parent], 1);
+  if (ts.isPropertyAssignment(parent) && !isExportedValue(node)) return moves([parent.parent], 1);
+  if (ts.isNewExpression(parent) && parent.expression.getText() === 'Set') return moves([parent]);
   if (ts.isSpreadElement(parent)) return moves([parent], -1);
   if (ts.isYieldExpression(parent))
     return { ...throughReturn(project, node), ...(parent.asteriskToken ? {} : { deeper: 1 }) };

@@ -62,7 +62,7 @@ export function valuesFor(source: Source, value: ts.Node, shape: Shape): NewRow[
 }
 
 export function optionsPart(source: Source, entries: readonly (readonly Part[])[]): Part[] {
-  const isTight = /^import \{\w/m.test(source.text);
+  const isTight = !source.style.bracketSpacing;
   return [
     { open: isTight ? '{' : '{ ', items: entries.map((parts) => ({ parts })), close: isTight ? '}' : ' }' },
   ];

@@ -4,25 +4,28 @@ import type { Report } from '../../engine/types.js';
 import { BUILT_IN_MARKS } from '../../marks/known-marks.js';
 import { type MarkerTrace, readsMarkData, traceMarker } from '../../marks/marker-flow.js';
 import { decideLookups } from '../../marks/marker-reports.js';
-import {
-  MAY_NOT_BE_NODE,
-  soundsLikeNode,
-  soundsLikeNodeDouble,
-  weighEvidence,
-} from '../../marks/node-names.js';
+import { MAY_NOT_BE_NODE, soundsLikeNode, weighEvidence } from '../../marks/node-names.js';
 import { GET_MARKER } from '../../marks/rule-info.js';
 import type { Context } from '../context.js';
 import { withTypes } from '../markers/annotations.js';
 import { editsForAllMarks, renameLookup } from '../markers/as-all.js';
+import { reportDoubles } from '../markers/doubles.js';
 import { markerSyntax, receiverOfLookup } from '../markers/flow.js';
 import { guessTestNode, typeVerdictOf } from '../markers/receivers.js';
 import { isInVersionShim } from '../markers/shims.js';
 import { suiteAround } from '../markers/suite.js';
-import { constantsOf, variableFedBy } from '../names/uses.js';
+import { constantsOf } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
-import { describe, keyOf, stringOf, wrapped } from '../syntax/expressions.js';
+import {
+  callOf,
+  callTaking,
+  describe,
+  enclosingFunction,
+  lastName,
+  objectOf,
+  stringOf,
+} from '../syntax/expressions.js';
 import { rangeOf, ScriptFile } from '../syntax/file.js';
-import { keepsTypeChecking } from '../types.js';
 
 const WORDING = { problem: 'getMarker was removed', closest: 'getClosestMarker', all: 'iterMarkers' };
 const TEST_CODE =
@@ -52,7 +55,10 @@ function isNodeCall(project: Project, call: ts.Node): 'yes' | 'maybe' | 'no' {
   return weighEvidence({
     guess: guessTestNode(project, receiver),
     isInTestCode: TEST_CODE.test(text) || /(?:\.(?:test|spec)|conftest)\.\w+$/.test(path),
-    readsMarkData: () => readsMarkData(traceOf(project, call)),
+    readsMarkData: () =>
+      readsMarkData(traceOf(project, call)) ||
+      (soundsLikeNode(lastName(receiver) ?? '') &&
+        /\.(?:kw)?args\b/.test(enclosingFunction(call)?.getText() ?? '')),
     asksForMark: () =>
       namesOf(project, [call])?.every(
         (name) =>
@@ -98,56 +104,38 @@ function checkCall(context: Context, call: ts.Node): Report[] {
   return [{ ...rangeOf(call), ...decision }];
 }
 
-/** An object or class that stands in for a test node and has only the old method. */
-function isDouble(member: ts.Node): boolean {
-  const owner = member.parent;
-  const members: readonly ts.Node[] = ts.isObjectLiteralExpression(owner)
-    ? owner.properties
-    : ts.isClassLike(owner)
-      ? owner.members
-      : [];
-  if (members.length === 0 || members.some((each) => keyOf(each) === 'getClosestMarker')) return false;
-  const name = keyOf(owner) ?? variableFedBy(wrapped(owner))?.text ?? keyOf(wrapped(owner).parent) ?? '';
-  return (
-    soundsLikeNodeDouble(name) ||
-    (ts.isObjectLiteralExpression(owner) &&
-      soundsLikeNode(name) &&
-      /test|spec/.test(owner.getSourceFile().fileName))
+/** The method taken as a value, or probed for with no fallback beside it. */
+function checkMention({ project }: Context, name: ts.Identifier): Report[] {
+  const { parent } = name;
+  const pattern = ts.isBindingElement(parent) ? parent.parent.parent : undefined;
+  const receiver =
+    pattern && ts.isVariableDeclaration(pattern)
+      ? pattern.initializer
+      : callOf(parent)
+        ? undefined
+        : objectOf(parent);
+  const isAsserted = lastName(callTaking(parent)?.expression) === 'expect';
+  const hasFallback = /getClosestMarker|iterMarkers/.test(
+    (enclosingFunction(name) ?? name.getSourceFile()).getText(),
   );
-}
-
-function checkDouble(context: Context, name: ts.Identifier): Report[] {
-  const { project, file, source } = context;
-  const documents = project.graph.documents(file.document.path);
-  const calls = project
-    .files(project.graph.mentioning('getMarker', file.document.path))
-    .flatMap(({ nodes }) => nodes.filter(receiverOfLookup));
-  const callers = calls.flatMap((call) => checkCall(context, call));
-  const isCalled = (method: string): boolean =>
-    documents.some(({ text }) => new RegExp(`(?<!this)\\.${method}\\(`).test(text));
-  if (callers.length === 0 && !isCalled(WORDING.closest) && !isCalled(WORDING.all)) return [];
-  const edits = [source.replace(rangeOf(name), WORDING.closest)];
-  const needsClosestOnly =
-    !isCalled(WORDING.all) &&
-    callers.every(({ fix }) => fix && !fix.unsafe && fix.title.includes(WORDING.closest));
-  const isPlain =
-    needsClosestOnly && !ts.isShorthandPropertyAssignment(name.parent) && keepsTypeChecking(project, edits);
-  return [
-    {
-      ...rangeOf(name),
-      message: 'this test double offers getMarker to callers that no longer use it',
-      advice: 'Give it getClosestMarker(name), and iterMarkers(name) if its callers iterate.',
-      fix: isPlain ? { title: `Rename it to ${WORDING.closest}`, edits } : undefined,
-    },
-  ];
+  if (!receiver || receiver === name || isAsserted || hasFallback) return [];
+  const byType = typeVerdictOf(project, receiver);
+  if (byType ? byType === 'other' : guessTestNode(project, receiver) !== 'yes') return [];
+  const advice = 'Use getClosestMarker or iterMarkers, as its callers need.';
+  return [{ ...rangeOf(name), message: `${WORDING.problem}, and here it is not plainly called`, advice }];
 }
 
 export function checkGetMarker(context: Context): Report[] {
-  const doubles = context.file
-    .identifiers('getMarker')
-    .filter((name) => (name.parent as ts.NamedDeclaration).name === name && isDouble(name.parent));
+  const { project, file, nodes } = context;
+  const checkCalls = (among: readonly ts.Node[]): Report[] =>
+    among.filter(receiverOfLookup).flatMap((call) => checkCall(context, call));
+  const projectCalls = (): Report[] =>
+    checkCalls(
+      project.files(project.graph.mentioning('getMarker', file.document.path)).flatMap((each) => each.nodes),
+    );
   return [
-    ...context.nodes.filter(receiverOfLookup).flatMap((call) => checkCall(context, call)),
-    ...doubles.flatMap((name) => checkDouble(context, name)),
+    ...checkCalls(nodes),
+    ...file.identifiers('getMarker').flatMap((name) => checkMention(context, name)),
+    ...reportDoubles(context, projectCalls),
   ];
 }

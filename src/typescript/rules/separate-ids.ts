@@ -34,6 +34,7 @@ import {
   listingOf,
   propertyOf,
   valueOf,
+  wrapped,
 } from '../syntax/expressions.js';
 import { rangeOf } from '../syntax/file.js';
 import { keepsTypeChecking } from '../types.js';
@@ -44,8 +45,13 @@ interface Literal {
   readonly name?: ts.Identifier | undefined;
 }
 
-const idsOf = ({ options }: Parametrization): ts.ObjectLiteralElementLike | undefined =>
-  propertyOf(options, 'ids');
+const idsOf = ({ options }: Parametrization): ts.ObjectLiteralElementLike | undefined => {
+  const object = options && bare(options);
+  // A spread may bring ids of its own.
+  const hasSpread =
+    object && ts.isObjectLiteralExpression(object) && object.properties.some(ts.isSpreadAssignment);
+  return hasSpread ? undefined : propertyOf(object, 'ids');
+};
 
 function literalOf({ file }: Context, expression: ts.Node | undefined): Literal | undefined {
   const inner = expression && bare(expression);
@@ -152,7 +158,7 @@ function planRow(
 
 function removeOption({ source }: Context, property: ts.ObjectLiteralElementLike): Removal {
   const options = property.parent as ts.ObjectLiteralExpression;
-  const argument = argumentOf(options);
+  const argument = argumentOf(wrapped(options));
   const hasOwnComments =
     source.commentsIn(rangeOf(options)).length > source.commentsIn(rangeOf(property)).length;
   const isEmptied =
@@ -181,7 +187,10 @@ function removeConstant({ source }: Context, name: ts.Identifier): Edit[] {
     );
   }
   const lines = source.wholeLines(statement);
-  if (source.slice(lines).trim() !== source.slice(statement)) return [source.replace(statement, '')];
+  if (source.slice(lines).trim() !== source.slice(statement)) {
+    const gap = /^[ \t]*/.exec(source.text.slice(statement.end, lines.end))?.[0] ?? '';
+    return [source.replace({ start: statement.start, end: statement.end + gap.length }, '')];
+  }
   const isBetweenBlanks = /(?:^|\n\r?\n)$/.test(source.text.slice(Math.max(0, lines.start - 3), lines.start));
   const blank = isBetweenBlanks
     ? (/^\r?\n/.exec(source.text.slice(lines.end, lines.end + 2))?.[0] ?? '')
@@ -222,11 +231,21 @@ function checkSite(context: Context, site: Parametrization): Report[] {
   return !isTyped || keepsTypeChecking(project, reports[0]?.fix?.edits ?? []) ? reports : [];
 }
 
+/** Many libraries have a `fixture`; only one that has marks too takes rows. */
+function isForeignFixture({ project, file }: Context, site: Parametrization): boolean {
+  const specifier = site.names ? undefined : specifierOf(project, site);
+  const library = specifier && project.imported(specifier.text, specifier);
+  return (
+    specifier !== undefined &&
+    !/\b(?:marks?|parametrize|param|pytest)\b/.test(file.document.text + (library?.document.text ?? ''))
+  );
+}
+
 export function checkSeparateIds(context: Context): Report[] {
   return context.nodes.filter(ts.isCallExpression).flatMap((call) => {
-    const site = call.arguments.some((argument) => propertyOf(argument, 'ids'))
+    const site = call.arguments.some((argument) => propertyOf(bare(argument), 'ids'))
       ? parametrizationOf(context.project, call)
       : undefined;
-    return site ? checkSite(context, site) : [];
+    return site && !isForeignFixture(context, site) ? checkSite(context, site) : [];
   });
 }

@@ -137,6 +137,10 @@ export function isEmptyLiteral(node: ts.Node): boolean {
   );
 }
 
+export function isEmptyArray(node: ts.Node): boolean {
+  return ts.isArrayLiteralExpression(node) && node.elements.length === 0;
+}
+
 export function isBinary(
   node: ts.Node,
   ...operators: readonly string[]
@@ -167,6 +171,17 @@ export function isTested(node: ts.Node): boolean {
     ts.isDoStatement(parent) ||
     ts.isExpressionStatement(parent)
   );
+}
+
+/** Whether any expression could stand in the place of `node` without brackets. */
+export function standsFree(node: ts.Node): boolean {
+  const { parent } = node;
+  if (ts.isCallOrNewExpression(parent)) return parent.expression !== node;
+  const holdsValue =
+    ts.isVariableDeclaration(parent) ||
+    ts.isPropertyAssignment(parent) ||
+    ts.isArrayLiteralExpression(parent);
+  return holdsValue || isReturned(node) || ts.isParenthesizedExpression(parent) || isBinary(parent, '=');
 }
 
 /** Whether `node` is assigned to or deleted. */

@@ -1,0 +1,35 @@
+import type { Options } from '../config/options.js';
+import type { Discovery } from './discover.js';
+import type { Suspect } from './session.js';
+
+export interface Setup extends Pick<Discovery, 'anchors' | 'targets' | 'named'> {
+  readonly options: Options;
+  readonly cwd: string;
+  /** The number of batches taken so far, shared by all threads. */
+  readonly taken: Int32Array;
+}
+
+/** What a thread found in one batch. */
+export interface Screening {
+  readonly index: number;
+  readonly suspects: readonly Suspect[];
+}
+
+export const BATCH_SIZE = 50;
+
+export function batchAt(targets: readonly string[], index: number): readonly string[] {
+  return targets.slice(index * BATCH_SIZE, (index + 1) * BATCH_SIZE);
+}
+
+/** Takes batches that no other thread has, one at a time. */
+export function* batchesOf({
+  targets,
+  taken,
+}: Setup): Generator<{ index: number; paths: readonly string[] }, undefined> {
+  for (;;) {
+    const index = Atomics.add(taken, 0, 1);
+    const paths = batchAt(targets, index);
+    if (paths.length === 0) return;
+    yield { index, paths };
+  }
+}
