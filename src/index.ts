@@ -1,6 +1,6 @@
-import type { Options } from './config/options.js';
+import type { Finding, Options } from './public-types.js';
 import { textPatchOf } from './report/diff.js';
-import { allFindings, errorsOf, type Finding } from './report/findings.js';
+import { allFindings, errorsOf } from './report/findings.js';
 import { displayPath } from './report/terminal.js';
 import { isChanged } from './run/result.js';
 import { runPaths } from './run/run-paths.js';

@@ -1,5 +1,5 @@
 import { buffer } from 'node:stream/consumers';
-import type { Options } from '../config/options.js';
+import type { Options } from '../public-types.js';
 import { InputError } from '../engine/errors.js';
 import { colouredPatchOf, type Patchable, patchOf } from '../report/diff.js';
 import { github } from '../report/github.js';

@@ -3,7 +3,8 @@ import { cached } from '../engine/collections.js';
 import { InputError } from '../engine/errors.js';
 import type { Settings } from '../engine/types.js';
 import { pathMatcher } from './glob.js';
-import { type Options, optionsFromTable, type Selectors, validateOptions } from './options.js';
+import type { Options } from '../public-types.js';
+import { optionsFromTable, type Selectors, validateOptions } from './options.js';
 import { asTable, readTableStrictly, readText } from './read.js';
 
 const NAME = 'mark-migrate';

@@ -1,23 +1,9 @@
 import { closest } from 'fastest-levenshtein';
 import { InputError } from '../engine/errors.js';
-import { MERGED_MARKS, type MergedMarks } from '../engine/types.js';
+import { MERGED_MARKS } from '../engine/types.js';
 import { VERSION_PATTERN } from '../engine/version.js';
+import type { Options } from '../public-types.js';
 import type { Table } from './read.js';
-
-/** What flags, configuration files and the API can all set. */
-export interface Options {
-  /** Rule ids or group names that replace the default rules. */
-  select?: readonly string[];
-  extendSelect?: readonly string[];
-  ignore?: readonly string[];
-  /** Globs of files and folders to leave alone. */
-  exclude?: readonly string[];
-  unsafeFixes?: boolean;
-  mergedMarks?: MergedMarks;
-  lineLength?: number;
-  /** The pytest version that the result must run on, such as `"6.2"`. */
-  targetVersion?: string;
-}
 
 /** Rule ids by selector: a rule's own id, or a group's name. */
 export type Selectors = ReadonlyMap<string, readonly string[]>;

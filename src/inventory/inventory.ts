@@ -1,6 +1,6 @@
 import { basename, dirname, relative, sep } from 'node:path';
 import { globMatcher } from '../config/glob.js';
-import type { Options } from '../config/options.js';
+import type { Options } from '../public-types.js';
 import { listOption, pytestConfigOf, registeredMarks } from '../config/pytest-config.js';
 import { compareText, groupBy, unique } from '../engine/collections.js';
 import { causeOf, type FileError } from '../engine/errors.js';

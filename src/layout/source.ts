@@ -58,7 +58,11 @@ export class Source {
   masked(range: Range, edits: readonly Edit[] = []): string {
     const masks = overlapping(this.multilineStrings, range).map((string) => {
       const inside = { start: Math.max(string.start, range.start), end: Math.min(string.end, range.end) };
-      return this.replace(inside, this.slice(inside).replace(/\r?\n/g, STRING_BREAK));
+      return {
+        ...inside,
+        path: this.document.path,
+        text: this.slice(inside).replace(/\r?\n/g, STRING_BREAK),
+      };
     });
     const kept = masks.filter(
       (mask) => !edits.some((edit) => edit.start <= mask.start && mask.end <= edit.end),

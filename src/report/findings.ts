@@ -2,47 +2,10 @@ import { firstIndex, memoized } from '../engine/collections.js';
 import type { Outcome } from '../engine/ledger.js';
 import { lineAt, offsetsOf } from '../engine/text.js';
 import type { Document, Fix, Range } from '../engine/types.js';
+import type { Finding, Position, TextRange } from '../public-types.js';
 import { ruleCalled } from '../run/catalogue.js';
 import type { FileOutcome, RunResult } from '../run/result.js';
 import { displayPath } from './terminal.js';
-
-export interface Position {
-  /** 1-based. */
-  readonly line: number;
-  /** 1-based, in Unicode code points. */
-  readonly column: number;
-  /** 0-based, in UTF-16 code units of the decoded text, after any byte-order mark. */
-  readonly offset: number;
-}
-
-export interface TextRange {
-  readonly start: Position;
-  /** Exclusive. */
-  readonly end: Position;
-}
-
-export interface TextEdit {
-  readonly path: string;
-  readonly range: TextRange;
-  readonly text: string;
-}
-
-export interface Finding {
-  readonly rule: string;
-  /** Relative to the working directory, with forward slashes. */
-  readonly path: string;
-  readonly range: TextRange;
-  /** `fixed` by the run (or, in a dry run, by a real one); `suggested` with unsafe fixes; `manual` by a person. */
-  readonly status: 'fixed' | 'suggested' | 'manual';
-  /** `error` breaks on current pytest, `warning` is deprecated, `info` is only untidy. */
-  readonly severity: 'error' | 'warning' | 'info';
-  readonly message: string;
-  /** What to write there. */
-  readonly advice: string;
-  readonly note: string | null;
-  /** Null where there is none, it has been applied, or an earlier finding carries it. */
-  readonly fix: { readonly title: string; readonly edits: readonly TextEdit[] } | null;
-}
 
 const SEVERITIES = { breaks: 'error', deprecated: 'warning', untidy: 'info' } as const;
 

@@ -2,7 +2,8 @@ import { groupBy } from '../engine/collections.js';
 import { RULES } from '../run/catalogue.js';
 import type { RunResult } from '../run/result.js';
 import { PACKAGE_VERSION } from '../version.js';
-import { allFindings, errorsOf, type Finding, severityOf, type TextRange } from './findings.js';
+import type { Finding, TextRange } from '../public-types.js';
+import { allFindings, errorsOf, severityOf } from './findings.js';
 import { toJson } from './json.js';
 
 const LEVELS = { error: 'error', warning: 'warning', info: 'note' };

@@ -1,4 +1,4 @@
-import type { Options } from '../config/options.js';
+import type { Options } from '../public-types.js';
 import type { Discovery } from './discover.js';
 import type { Suspect } from './session.js';
 

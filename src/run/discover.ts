@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Configuration } from '../config/configuration.js';
-import type { Options } from '../config/options.js';
+import type { Options } from '../public-types.js';
 import { causeOf, type FileError } from '../engine/errors.js';
 import { Disk } from '../files/disk.js';
 import { isSource, RULE_SET } from './catalogue.js';

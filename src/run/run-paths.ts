@@ -1,4 +1,4 @@
-import type { Options } from '../config/options.js';
+import type { Options } from '../public-types.js';
 import { forgetConfiguration } from '../config/read.js';
 import { compareText, groupBy, reachable } from '../engine/collections.js';
 import { causeOf, type FileError } from '../engine/errors.js';

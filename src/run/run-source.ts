@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { Configuration } from '../config/configuration.js';
-import type { Options } from '../config/options.js';
+import type { Options } from '../public-types.js';
 import { forgetConfiguration } from '../config/read.js';
 import { causeOf } from '../engine/errors.js';
 import { checkSize } from '../engine/limits.js';

@@ -39,6 +39,7 @@ export function typeErrors(files: Files) {
 export function runScripts(files: Files, api: 'legacy' | 'current'): unknown[] {
   const imports = Object.keys(files)
     .filter((name) => name.includes('.test.'))
+    .sort()
     .map((name) => `import './${name}';`);
   const contents = `import { runAll } from './marks.ts';\n${imports.join('\n')}\nglobalThis.result = JSON.stringify(runAll('${api}'));`;
   const tsconfigRaw = { compilerOptions: { experimentalDecorators: true } };
