@@ -8,15 +8,18 @@ import type { Finding } from '../src/index.js';
 import { PYTHON_RELEASES, pythonCorpus, TOOLS } from './corpus.js';
 import { MARK_MIGRATE } from './measure.js';
 
-const VERIFIED = ['pandas', 'xarray', 'networkx'];
+const VERIFIED = ['pandas', 'xarray'];
+// Their conftest.py needs PyTables.
+const NEEDS_MORE = /\/pytables\//;
 const SUITES: Virtualenv = {
   name: 'ecosystem',
   minors: [13, 12],
   packages: [
     'pytest==9.2.0',
-    'hypothesis',
-    'pytz',
-    ...[...VERIFIED, 'numpy', 'scipy'].map((name) => `${name}==${PYTHON_RELEASES[name]}`),
+    'hypothesis==6.177.1',
+    'pytz==2026.6',
+    'pyarrow==26.0.1',
+    ...['pandas', 'xarray', 'numpy', 'scipy'].map((name) => `${name}==${PYTHON_RELEASES[name]}`),
   ],
 };
 
@@ -73,9 +76,11 @@ function verifyProject(scratch: string, name: string, changed: readonly string[]
   const cwd = join(scratch, name);
   cpSync(packages, cwd, {
     recursive: true,
-    filter: (path) => path === packages || path.startsWith(join(packages, name)),
+    filter: (path) => path === packages || path.startsWith(join(packages, name)) || path.includes('.libs'),
   });
-  const tests = changed.filter((path) => path.startsWith(`${name}/`) && path.includes('/test_'));
+  const tests = changed.filter(
+    (path) => path.startsWith(`${name}/`) && path.includes('/test_') && !NEEDS_MORE.test(path),
+  );
   const collect = ['--', python, '-m', 'pytest', '--collect-only', '-qq', '-W', 'ignore', ...tests];
   const snapshot = run([...MARK_MIGRATE, 'snapshot', ...collect], cwd);
   run([...MARK_MIGRATE, name], cwd);

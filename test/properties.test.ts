@@ -51,7 +51,7 @@ describe.each(['python', 'typescript'] as const)('generated %s', (language) => {
       const uri = editor.uriOf(name);
       void editor.open(uri, text);
       fixed[name] = applied(text, (await editor.actions(uri, ['source.fixAll']))[0], uri);
-      void editor.close(uri);
+      await editor.close(uri);
     }
     run(patched, ['git', 'apply', '-'], { input: cli(written, ['.']).bytes });
     expect(readFiles(written)).not.toEqual(files);

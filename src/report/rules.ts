@@ -54,3 +54,17 @@ export function listRules(): string {
   );
   return table([['rule', 'group', 'action', 'summary'], ...rows]);
 }
+
+export function rulesPage(): string {
+  const sections = [...GROUPS].flatMap(([group, rules]) => [
+    `## Group \`${group}\`\n`,
+    '| Rule | Action | Summary |\n| --- | --- | --- |',
+    ...rules.map(({ id, fixes, summary }) => `| [${id}](#${id}) | ${FIXES[fixes]} | ${summary} |`),
+    '',
+    ...rules.map((rule) => explainRule(rule, '###')),
+  ]);
+  const source = '<!-- `npm run docs` writes this page from the rules. -->';
+  return ['# Rules\n', `${source}\n`, '`mark-migrate rules <id>` prints any of these.\n', ...sections].join(
+    '\n',
+  );
+}

@@ -46,7 +46,8 @@ export async function startEditor(cwd: string, capabilities = {}) {
   const published = (uri: string) => new Promise<Diagnostic[]>((resolve) => waiting.set(uri, resolve));
   const notify = (method: string, uri: string, params: object) => {
     const answer = published(uri);
-    void connection.sendNotification(method, params);
+    // A test may end, and stop the server, before the last of these is written.
+    connection.sendNotification(method, params).catch(() => undefined);
     return answer;
   };
   return {

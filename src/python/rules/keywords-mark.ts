@@ -1,9 +1,15 @@
 import { readsMarkData } from '../../marks/marker-flow.js';
+import type { Lookup } from '../markers/lookups.js';
 import { lateSourceOfMark, lookupsIn, MODERN_LOOKUP, reportLookup, traceOf } from '../markers/report.js';
 import type { PythonRule } from '../rule.js';
 import { nodeAttributes } from '../triggers.js';
 
 const PROBLEM = 'keywords no longer holds the merged marks';
+
+/** `keywords` is writable, and some suites pass their own values through it. */
+function holdsOwnData({ node, name }: Lookup): boolean {
+  return typeof name !== 'string' && node.file.text.includes(`keywords[${name.text}] = `);
+}
 
 export const keywordsMark: PythonRule = {
   id: 'keywords-mark',
@@ -27,7 +33,7 @@ lookup into a test. Membership tests are still valid and stay.`,
     lookupsIn(context, 'keywords-mark').flatMap((lookup) => {
       const trace = traceOf(context.project, lookup.node);
       const isMarker = readsMarkData(trace) || trace?.uses.some(({ kind }) => kind === 'iterate');
-      if (!isMarker) return [];
+      if (!isMarker || holdsOwnData(lookup)) return [];
       const late = lateSourceOfMark(context, lookup, true);
       return reportLookup(
         context,

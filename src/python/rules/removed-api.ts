@@ -10,6 +10,7 @@ import { calleeOf, keywordOf, lastName } from '../syntax/expressions.js';
 const MEMBERS: readonly (readonly [RegExp, string])[] = [
   [/^_?pytest\.(?:python\.)?Instance$/, 'Drop the case: a class collects its methods directly.'],
   [/^pytest\._fillfuncargs$/, 'Call item._request._fillfixtures(), which is private too.'],
+  [/^pytest\.ensuretemp$/, 'Use the tmp_path_factory fixture.'],
   [/^pytest\.Generator$/, 'Drop the case: yield tests are gone.'],
   [/^nose\.(?:tools\.)?with_setup$/, 'Use a fixture that sets up, yields and tears down.'],
 ];
@@ -57,7 +58,7 @@ function checkCalls({ project, nodes }: Context): Report[] {
 export const removedApi: PythonRule = {
   id: 'removed-api',
   summary: 'Report removed and deprecated names that have no mechanical replacement',
-  explanation: `Covers \`pytest.Instance\`, \`pytest.Generator\`, \`pytest._fillfuncargs\`, nose's \`with_setup\`, \
+  explanation: `Covers \`pytest.Instance\`, \`pytest.Generator\`, \`pytest.ensuretemp\`, \`pytest._fillfuncargs\`, nose's \`with_setup\`, \
 \`config.inicfg\`, the terminal reporter's \`writer\`, \`has_location\`, \`compat_co_firstlineno\`, fixtures registered by \
 node id, and private classes constructed directly. Each finding says what to write.`,
   impact: 'breaks',
@@ -73,6 +74,7 @@ node id, and private classes constructed directly. Each finding says what to wri
     words: [
       'Instance',
       '_fillfuncargs',
+      'ensuretemp',
       'Generator',
       'with_setup',
       ...ATTRIBUTES.map(([name]) => name),
@@ -83,6 +85,7 @@ node id, and private classes constructed directly. Each finding says what to wri
       const { text } = document;
       const certain = [
         '_fillfuncargs',
+        'ensuretemp',
         'with_setup',
         'inicfg',
         'has_location',

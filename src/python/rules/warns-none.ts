@@ -101,7 +101,7 @@ records in the same way. A recorder whose \`pop\` is used, or that is passed on,
     {
       file: 'test_example.py',
       before: `import pytest\n\nwith pytest.warns(None) as caught:\n    run()\n`,
-      after: `import warnings\n\nimport pytest\n\nwith warnings.catch_warnings(record=True) as caught:\n    warnings.simplefilter("always")\n    run()\n`,
+      after: `import warnings\n\nwith warnings.catch_warnings(record=True) as caught:\n    warnings.simplefilter("always")\n    run()\n`,
     },
   ],
   trigger: {
