@@ -1,4 +1,4 @@
-import { groupBy } from '../engine/collections.js';
+import { groupBy, memoized, unique } from '../engine/collections.js';
 import { BUILT_IN_MARKS } from './known-marks.js';
 import type { MarkerUse } from './marker-flow.js';
 
@@ -66,22 +66,32 @@ export interface Stack {
   readonly isPossibleOnly: boolean;
 }
 
+/** Every stack of the suite, the certain ones first. */
+const stacksIn = memoized(({ tests, addedAtRunTime }: Suite) => {
+  const added = groupBy(addedAtRunTime, (mark) => mark.name);
+  return [false, true].flatMap((isPossibleOnly) =>
+    tests.flatMap((test) => {
+      const carried = unique([test.own, test.inherited, test.rows.flat(2)].flat().map(({ name }) => name));
+      return carried.flatMap((mark) =>
+        stacksOf(test, mark, isPossibleOnly ? added.get(mark) : []).map((marks) => ({
+          test: test.id,
+          mark,
+          isPossibleOnly,
+          marks,
+        })),
+      );
+    }),
+  );
+});
+
 /** A test on which one of `uses` would notice stacking. With no `names`, any custom mark counts. */
 export function findNoticedStack<N>(
   suite: Suite,
   names: readonly string[] | undefined,
   uses: readonly MarkerUse<N>[],
 ): Stack | undefined {
-  const added = groupBy(suite.addedAtRunTime, (mark) => mark.name);
-  const isNoticed = (stack: readonly AppliedMark[]): boolean => uses.some((use) => notices(use, stack));
-  for (const isPossibleOnly of [false, true]) {
-    for (const test of suite.tests) {
-      const carried = [test.own, test.inherited, test.rows.flat(2)].flat().map(({ name }) => name);
-      const mark = (names ?? carried.filter((name) => !BUILT_IN_MARKS.has(name))).find((name) =>
-        stacksOf(test, name, isPossibleOnly ? added.get(name) : []).some(isNoticed),
-      );
-      if (mark !== undefined) return { test: test.id, mark, isPossibleOnly };
-    }
-  }
-  return undefined;
+  return stacksIn(suite).find(
+    ({ mark, marks }) =>
+      (names?.includes(mark) ?? !BUILT_IN_MARKS.has(mark)) && uses.some((use) => notices(use, marks)),
+  );
 }

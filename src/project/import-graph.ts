@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path';
-import { cached, groupBy, memoized, reachable } from '../engine/collections.js';
+import { cached, compareText, groupBy, memoized, reachable } from '../engine/collections.js';
 import { hasWord } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
@@ -81,6 +81,7 @@ export class ImportGraph {
   private readonly documentsOf = memoized((paths: readonly string[]) =>
     paths.flatMap((path) => this.workspace.document(path) ?? []),
   );
+  private readonly answersOf = memoized((_: readonly Document[]) => new Map<string, unknown>());
   private last: { readonly path: string; readonly index: StemIndex } | undefined;
 
   constructor(
@@ -98,8 +99,32 @@ export class ImportGraph {
     return this.documentsOf(this.indexAround(path).paths);
   }
 
-  mentioning(word: string, path: string): Document[] {
-    return this.documents(path).filter(({ text }) => hasWord(text, word));
+  /** Answers a question about the whole project around `path` once, however many places ask it. */
+  once<T>(question: string, path: string, answer: (documents: readonly Document[]) => T): T {
+    const documents = this.documents(path);
+    return cached(this.answersOf(documents), question, () => answer(documents)) as T;
+  }
+
+  mentioning(word: string, path: string): readonly Document[] {
+    return this.once(`word ${word}`, path, (documents) =>
+      documents.filter(({ text }) => hasWord(text, word)),
+    );
+  }
+
+  /** `word`, which every match holds, spares most files the pattern. */
+  anyMatches(word: string, pattern: RegExp, path: string): boolean {
+    return this.once(`pattern ${pattern.source}`, path, (documents) =>
+      documents.some(({ text }) => text.includes(word) && pattern.test(text)),
+    );
+  }
+
+  /** The files that may apply a mark of these names: those that name one, and their importers. In path order. */
+  applying(names: readonly string[] | undefined, path: string): Document[] {
+    const candidates = names?.flatMap((name) => this.mentioning(name, path)) ?? this.documents(path);
+    const naming = candidates.filter(({ text }) => text.includes('mark'));
+    return reachable(naming, (document) => this.importersOf(document)).sort((a, b) =>
+      compareText(a.path, b.path),
+    );
   }
 
   importersOf({ path }: Document): readonly Document[] {

@@ -16,7 +16,7 @@ import pytest
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, List, Optional, Tuple
+    from typing import Any, Dict, List, Optional, Tuple  # noqa: F401 (for the type comments)
 
 OUTPUT_VARIABLE = "MARK_MIGRATE_RECORD_TO"
 MAX_DEPTH = 8
@@ -85,14 +85,14 @@ def describe_test(item, places):
     # type: (Any, List[Tuple[str, str]]) -> Dict[str, Any]
     marks = [mark for mark in marks_of(item) if mark.name != "parametrize"]
     params = getattr(getattr(item, "callspec", None), "params", {})
-    values = dict((name, describe(value, places)) for name, value in params.items())  # type: Optional[Dict[str, str]]
+    values = {name: describe(value, places) for name, value in params.items()}  # type: Optional[Dict[str, str]]
     if type(item.parent).__name__ == "Generator":
         # The cases of a yield test have arguments but no names for them.
         values = None
     shown = []
     for mark in marks:
         if is_empty_parameter_set(mark):
-            values = dict((name, "<no rows>") for name in params)
+            values = dict.fromkeys(params, "<no rows>")
             shown.append(mark.name + "(<no rows>)")
             continue
         arguments = [describe(argument, places) for argument in mark.args]

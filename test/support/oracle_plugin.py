@@ -23,7 +23,9 @@ def pytest_collection_finish(session):
         marks = [mark for mark in item.iter_markers() if mark.name != "parametrize"]
         entry(item.nodeid).update(
             values=plain(item.callspec.params if hasattr(item, "callspec") else {}),
-            marks=sorted(json.dumps([mark.name, plain(mark.args), plain(mark.kwargs)], sort_keys=True) for mark in marks),
+            marks=sorted(
+                json.dumps([mark.name, plain(mark.args), plain(mark.kwargs)], sort_keys=True) for mark in marks
+            ),
         )
 
 

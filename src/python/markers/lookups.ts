@@ -1,6 +1,5 @@
 import { dirname } from 'node:path';
 import { pytestConfigOf, registeredMarks } from '../../config/pytest-config.js';
-import { cached, memoized } from '../../engine/collections.js';
 import type { Edit } from '../../engine/types.js';
 import type { Source } from '../../layout/source.js';
 import { quoted } from '../../layout/style.js';
@@ -48,14 +47,9 @@ export function callOn(lookup: Lookup, method: string, source: Source): Edit {
     : source.replace(lookup.node, `${lookup.receiver}.${method}(${nameText(lookup, source)})`);
 }
 
-const answersOf = memoized((_: Project) => new Map<string, boolean>());
-
 /** Whether any Python file of the project around `place` matches. */
 export function projectMatches(project: Project, place: Node, word: string, pattern: RegExp): boolean {
-  const { path } = place.file;
-  return cached(answersOf(project), `${project.workspace.storage.projectRoot(path)} ${pattern.source}`, () =>
-    project.graph.documents(path).some(({ text }) => text.includes(word) && pattern.test(text)),
-  );
+  return project.graph.anyMatches(word, pattern, place.file.path);
 }
 
 /** Whether the project applies or registers a mark of this name. */

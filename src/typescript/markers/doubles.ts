@@ -80,9 +80,7 @@ export function reportDoubles(
   );
   if (doubles.length === 0) return [];
   const isCalled = (method: string): boolean =>
-    project.graph
-      .documents(file.document.path)
-      .some(({ text }) => new RegExp(`(?<!this)\\.${method}\\(`).test(text));
+    project.graph.anyMatches(method, new RegExp(`(?<!this)\\.${method}\\(`), file.document.path);
   const reports = callers();
   if (reports.length === 0 && !isCalled('getClosestMarker') && !isCalled('iterMarkers')) return [];
 

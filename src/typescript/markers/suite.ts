@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { ts } from 'ts-morph';
-import { compareText, reachable } from '../../engine/collections.js';
-import { hasWord, lineAt } from '../../engine/text.js';
+import { reachable } from '../../engine/collections.js';
+import { lineAt } from '../../engine/text.js';
 import type { AppliedMark, MarkedTest, Suite } from '../../marks/stacking.js';
 import { isParam, markOf, type MarkValue, optionsOf, positionalsOf } from '../names/marks.js';
 import { nodesOf } from '../names/resolve.js';
@@ -131,15 +131,7 @@ const testsOf = perProject((project, file: ScriptFile): readonly MarkedTest[] =>
   return [...functions.map((node) => testOf(node, appliersOf(node), enclosingMarks(node))), ...methods];
 }, []);
 
-/** The tests that may carry marks of these names: those whose file names one, or imports a file that does. */
-export function suiteAround(project: Project, file: ScriptFile, names: readonly string[] | undefined): Suite {
-  const { graph } = project;
-  const naming = graph
-    .documents(file.document.path)
-    .filter(({ text }) => hasWord(text, 'mark') && (names?.some((name) => hasWord(text, name)) ?? true));
-  const files = project.files(
-    reachable(naming, (document) => graph.importersOf(document)).sort((a, b) => compareText(a.path, b.path)),
-  );
+function suiteIn(project: Project, files: readonly ScriptFile[]): Suite {
   const additions = files.flatMap(({ nodes }) =>
     nodes
       .filter(ts.isCallExpression)
@@ -149,4 +141,12 @@ export function suiteAround(project: Project, file: ScriptFile, names: readonly 
     tests: files.flatMap((each) => testsOf(project, each)),
     addedAtRunTime: additions.flatMap((call) => marksIn(project, call.arguments[0])),
   };
+}
+
+/** The tests that may carry marks of these names. */
+export function suiteAround(project: Project, file: ScriptFile, names: readonly string[] | undefined): Suite {
+  const { path } = file.document;
+  return project.graph.once(`suite ${JSON.stringify(names)}`, path, () =>
+    suiteIn(project, project.files(project.graph.applying(names, path))),
+  );
 }

@@ -50,8 +50,6 @@ function isNodeCall(project: Project, call: ts.Node): 'yes' | 'maybe' | 'no' {
   const byType = typeVerdictOf(project, receiver);
   if (byType) return byType === 'other' ? 'no' : 'yes';
   const { path, text } = ScriptFile.holding(call).document;
-  const anyFileHas = (pattern: RegExp): boolean =>
-    project.graph.documents(path).some((document) => pattern.test(document.text));
   return weighEvidence({
     guess: guessTestNode(project, receiver),
     isInTestCode: TEST_CODE.test(text) || /(?:\.(?:test|spec)|conftest)\.\w+$/.test(path),
@@ -62,14 +60,15 @@ function isNodeCall(project: Project, call: ts.Node): 'yes' | 'maybe' | 'no' {
     asksForMark: () =>
       namesOf(project, [call])?.every(
         (name) =>
-          BUILT_IN_MARKS.has(name) || (/^\w+$/.test(name) && anyFileHas(new RegExp(`\\bmark\\.${name}\\b`))),
+          BUILT_IN_MARKS.has(name) ||
+          (/^\w+$/.test(name) && project.graph.anyMatches(name, new RegExp(`\\bmark\\.${name}\\b`), path)),
       ) ?? false,
     hasRival: () =>
-      project.graph
-        .documents(path)
-        .some(
-          (each) => /^\s*getMarker\(.*\{\s*$/m.test(each.text) && !each.text.includes('getClosestMarker'),
+      project.graph.once('rival', path, (documents) =>
+        documents.some(
+          (each) => /^[ \t]*getMarker\(.*\{\s*$/m.test(each.text) && !each.text.includes('getClosestMarker'),
         ),
+      ),
   });
 }
 
