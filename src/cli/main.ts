@@ -5,16 +5,16 @@ import { inertLine } from '../report/terminal.js';
 import { EXIT, watchStreams } from './io.js';
 import { createProgram } from './program.js';
 
-// V8 would optimise the parsers' wasm in the background and make the exit wait for it. A short run never gains from that.
-setFlagsFromString('--wasm-tiering-budget=200000000');
-// A run is over in seconds, so quick compilers for all code beat a thorough one for some.
-for (const flag of [
+// A run is over in seconds, so quick compilers for all code beat a thorough one for some, and the exit must not
+// wait for V8 to optimise the parsers' wasm. The language server lives long enough for the defaults to pay.
+const SHORT_RUN_FLAGS = [
+  '--wasm-tiering-budget=200000000',
   '--always-sparkplug',
   '--no-turbo-inlining',
   '--interrupt-budget=500000',
   '--heap-growing-percent=200',
-])
-  setFlagsFromString(flag);
+];
+if (process.argv[2] !== 'lsp') for (const flag of SHORT_RUN_FLAGS) setFlagsFromString(flag);
 
 watchStreams();
 try {

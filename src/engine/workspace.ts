@@ -13,7 +13,7 @@ export interface Storage {
 
 /** A read-only view of the project at one moment. Changed text makes a new view. */
 export class Workspace {
-  /** The view before any fix. Fixes move no file and import none of the project's, so indexes of it stay true. */
+  /** The view before any fix or keystroke. These move no file, so its indexes serve the later views too. */
   readonly origin: Workspace;
   private readonly listings = new Map<string, readonly string[]>();
 

@@ -55,7 +55,11 @@ export function fragmentsIn(parts: readonly Part[]): Fragment[] {
   });
 }
 
+/** Most text is printable ASCII, whose width is its length. */
+const isPlainLine = (text: string): boolean => !/[^ -~]/.test(text);
+
 function advance(cursor: Cursor, text: string): Cursor {
+  if (isPlainLine(text)) return { column: cursor.column + text.length, indent: cursor.indent };
   const lineStart = text.lastIndexOf('\n') + 1;
   const indent = lineStart > 0 ? indentOf(text.slice(lineStart)) : cursor.indent;
   const start = Math.max(lineStart, text.lastIndexOf(STRING_BREAK) + 1);
@@ -68,8 +72,8 @@ function alignedWith({ column, indent }: Cursor): string {
 
 /** Continuation lines follow the first line's column if they were aligned with it, else its indentation. */
 function place({ text, from }: Fragment, to: Cursor): string {
+  if (!text.includes('\n')) return text;
   const [first = '', ...rest] = text.split('\n');
-  if (rest.length === 0) return first;
   const opensBlock = /[([{]\s*(?:(?:#|\/\/).*)?$/.test(first.slice(-200));
   const followsColumn =
     !opensBlock && rest.every((line) => !line.trim() || widthOf(indentOf(line)) >= from.column);
@@ -125,6 +129,7 @@ export class Printer {
   }
 
   private fits(text: string, at: Cursor, reserve: number): boolean {
+    if (isPlainLine(text)) return at.column + text.length + reserve <= this.style.lineLength;
     return (' '.repeat(at.column) + text + ' '.repeat(reserve)).split('\n').every((line) => {
       const segments = line.split(STRING_BREAK);
       return [segments[0], segments.at(-1)].every((each = '') => widthOf(each) <= this.style.lineLength);

@@ -58,6 +58,7 @@ export class EditorState {
   private readonly buffers = new Map<string, OpenBuffer>();
   private analyses = new Map<string, Promise<Analysis | undefined>>();
   private disk: Disk;
+  private indexed: Workspace | undefined;
 
   constructor(private readonly roots: readonly string[]) {
     this.disk = new Disk(isSource, roots);
@@ -83,6 +84,7 @@ export class EditorState {
   refresh(): void {
     forgetConfiguration();
     this.disk = this.disk.refreshed();
+    this.indexed = undefined;
     this.analyses = new Map();
   }
 
@@ -118,6 +120,17 @@ export class EditorState {
     return [...this.buffers.values()].find(({ document }) => document.path === path);
   }
 
+  /** While only this buffer changes, each keystroke builds on the same index of the project. */
+  private workspaceFor(document: Document): Workspace {
+    const open = byPath([...this.buffers.values()].map((each) => each.document));
+    const { indexed } = this;
+    const isCurrent =
+      indexed?.overlay.has(document.path) &&
+      [...open].every(([path, each]) => path === document.path || each === indexed.overlay.get(path));
+    if (!isCurrent) this.indexed = new Workspace(this.disk, [], open);
+    return new Workspace(this.disk, [document.path], open, this.indexed);
+  }
+
   private async inspect(uri: string): Promise<Analysis | undefined> {
     const document = this.buffers.get(uri)?.document;
     const configuration = new Configuration({}, RULE_SET, process.cwd());
@@ -129,11 +142,7 @@ export class EditorState {
     )
       return undefined;
     checkSize(document.text.length);
-    const workspace = new Workspace(
-      this.disk,
-      [document.path],
-      byPath([...this.buffers.values()].map((each) => each.document)),
-    );
+    const workspace = this.workspaceFor(document);
     const inspector = new Inspector({
       languages: LANGUAGES,
       rules: RULES,

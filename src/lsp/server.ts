@@ -22,7 +22,7 @@ import { FIX_ALL, fixAllEdit, quickFixesFor } from './actions.js';
 import { diagnosticOf, findingsAt, hoverOf } from './diagnostics.js';
 import { type Analysis, EditorState, pathOfUri } from './editor-state.js';
 
-const TYPING_DELAY_MS = 25;
+const TYPING_DELAY_MS = 10;
 // Other buffers can be affected through the project index, but nobody is waiting for them.
 const OTHER_BUFFERS_DELAY_MS = 400;
 const MAX_FINDINGS_WITH_ACTIONS = 20;

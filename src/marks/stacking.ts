@@ -26,6 +26,23 @@ export interface Suite {
   readonly addedAtRunTime: readonly AppliedMark[];
 }
 
+const namesOn = memoized(({ own, inherited, rows }: MarkedTest) =>
+  unique([own, inherited, rows.flat(2)].flat().map(({ name }) => name)),
+);
+
+/** The part of a suite that bears on marks of these names, or on any mark. */
+export function suiteOf(
+  names: readonly string[] | undefined,
+  tests: readonly MarkedTest[],
+  addedAtRunTime: readonly AppliedMark[],
+): Suite {
+  const isAsked = (name: string): boolean => names?.includes(name) ?? true;
+  return {
+    tests: tests.filter((test) => namesOn(test).some(isAsked)),
+    addedAtRunTime: addedAtRunTime.filter(({ name }) => isAsked(name)),
+  };
+}
+
 /** Each sequence of two or more marks called `name` that a case of the test can carry, closest first. */
 export function stacksOf(
   test: MarkedTest,
@@ -71,8 +88,7 @@ const stacksIn = memoized(({ tests, addedAtRunTime }: Suite) => {
   const added = groupBy(addedAtRunTime, (mark) => mark.name);
   return [false, true].flatMap((isPossibleOnly) =>
     tests.flatMap((test) => {
-      const carried = unique([test.own, test.inherited, test.rows.flat(2)].flat().map(({ name }) => name));
-      return carried.flatMap((mark) =>
+      return namesOn(test).flatMap((mark) =>
         stacksOf(test, mark, isPossibleOnly ? added.get(mark) : []).map((marks) => ({
           test: test.id,
           mark,

@@ -12,9 +12,9 @@ const resultsOf = memoized((_: Document) => new Map<string, Aliases>());
 export class AliasNames {
   private readonly namesByStem = new Map<string, Set<string>>();
   private readonly namesByPath = new Map<string, readonly string[]>();
-  private readonly covered = new Set<Document>();
+  private readonly covered = new WeakSet<Document>();
   private readonly coveredStems = new Map<readonly string[], Set<string>>();
-  private readonly answers = new Map<Document, Aliases>();
+  private readonly answers = new WeakMap<Document, Aliases>();
 
   /** `mayNameMark` tells whether the word `mark` can be the library's in a text. */
   constructor(

@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path';
-import { cached, compareText, groupBy, memoized, reachable } from '../engine/collections.js';
+import { cached, compareText, groupBy, memoized, reachable, unique } from '../engine/collections.js';
 import { hasWord } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
@@ -27,6 +27,7 @@ export interface ImportSyntax {
 const NO_FILES: readonly string[] = [];
 const INDEX_FILE = /^(?:__init__|index)$/;
 
+export const byPathOrder = (a: Document, b: Document): number => compareText(a.path, b.path);
 const bareName = (path: string): string => basename(path).replace(/\.\w+$/, '');
 
 /** The word by which other files import this one. */
@@ -67,68 +68,87 @@ class StemIndex {
   }
 }
 
-const indexesOf = memoized((origin: Workspace) =>
-  memoized((syntax: ImportSyntax) =>
-    memoized((files: readonly string[]) => new StemIndex(origin, syntax, files)),
-  ),
-);
-
 /**
  * Who may import whom, by module names alone. It errs only towards too many edges, so it can choose the
- * files that are worth parsing.
+ * files that are worth parsing. A later view of the workspace reads only the files that differ from its origin.
  */
 export class ImportGraph {
   private readonly documentsOf = memoized((paths: readonly string[]) =>
     paths.flatMap((path) => this.workspace.document(path) ?? []),
   );
-  private readonly answersOf = memoized((_: readonly Document[]) => new Map<string, unknown>());
+  private readonly indexOf = memoized(
+    (files: readonly string[]) => new StemIndex(this.workspace, this.syntax, files),
+  );
+  private readonly answersOf = memoized((_: StemIndex) => new Map<string, unknown>());
+  private readonly changed: readonly Document[];
   private last: { readonly path: string; readonly index: StemIndex } | undefined;
 
   constructor(
     readonly workspace: Workspace,
     readonly syntax: ImportSyntax,
-  ) {}
+    private readonly origin: ImportGraph | undefined,
+  ) {
+    this.changed = [...workspace.overlay.values()].filter(
+      (each) => syntax.owns(each.path) && each !== workspace.origin.document(each.path),
+    );
+  }
 
   /** The files of the project around `path` that are imported as `stem`. */
   filesCalled(stem: string, path: string): readonly string[] {
     return this.indexAround(path).files.get(stem) ?? NO_FILES;
   }
 
-  /** Reads the whole project, once. */
-  documents(path: string): readonly Document[] {
-    return this.documentsOf(this.indexAround(path).paths);
+  /** Answers a question about the whole project around `path` once, however many places ask it. */
+  once<T>(question: string, path: string, answer: () => T): T {
+    return cached(this.answersOf(this.indexAround(path)), question, answer) as T;
   }
 
-  /** Answers a question about the whole project around `path` once, however many places ask it. */
-  once<T>(question: string, path: string, answer: (documents: readonly Document[]) => T): T {
-    const documents = this.documents(path);
-    return cached(this.answersOf(documents), question, () => answer(documents)) as T;
+  /** The project's files that pass `test`, in path order. `question` names the test. */
+  where(question: string, path: string, test: (document: Document) => boolean): readonly Document[] {
+    return this.once(question, path, () => {
+      if (!this.origin) return this.documentsOf(this.indexAround(path).paths).filter(test);
+      const kept = this.origin
+        .where(question, path, test)
+        .filter((each) => each === this.workspace.document(each.path));
+      return [...kept, ...this.changedAround(path).filter(test)].sort(byPathOrder);
+    });
   }
 
   mentioning(word: string, path: string): readonly Document[] {
-    return this.once(`word ${word}`, path, (documents) =>
-      documents.filter(({ text }) => hasWord(text, word)),
-    );
+    return this.where(`word ${word}`, path, ({ text }) => hasWord(text, word));
   }
 
-  /** `word`, which every match holds, spares most files the pattern. */
-  anyMatches(word: string, pattern: RegExp, path: string): boolean {
-    return this.once(`pattern ${pattern.source}`, path, (documents) =>
-      documents.some(({ text }) => text.includes(word) && pattern.test(text)),
-    );
-  }
-
-  /** The files that may apply a mark of these names: those that name one, and their importers. In path order. */
-  applying(names: readonly string[] | undefined, path: string): Document[] {
-    const candidates = names?.flatMap((name) => this.mentioning(name, path)) ?? this.documents(path);
-    const naming = candidates.filter(({ text }) => text.includes('mark'));
-    return reachable(naming, (document) => this.importersOf(document)).sort((a, b) =>
-      compareText(a.path, b.path),
-    );
+  /** `part`, which every match holds, spares most files the pattern. */
+  anyMatches(part: string, pattern: RegExp, path: string): boolean {
+    const test = ({ text }: Document): boolean => text.includes(part) && pattern.test(text);
+    return this.where(`pattern ${pattern.source}`, path, test).length > 0;
   }
 
   importersOf({ path }: Document): readonly Document[] {
-    return this.documentsOf(this.indexAround(path).importersOf(stemOf(path)));
+    const stem = stemOf(path);
+    const known = this.documentsOf(this.indexAround(path).importersOf(stem));
+    const changedImporters = this.once('changed importers', path, () =>
+      groupBy(
+        this.changedAround(path).flatMap((document) =>
+          [...this.syntax.importsOf(document).stems].map((each) => ({ stem: each, document })),
+        ),
+        (edge) => edge.stem,
+      ),
+    ).get(stem);
+    return changedImporters ? unique([...known, ...changedImporters.map(({ document }) => document)]) : known;
+  }
+
+  /** `documents` and all that import them, in path order. */
+  withImporters(documents: readonly Document[]): Document[] {
+    return reachable(documents, (document) => this.importersOf(document)).sort(byPathOrder);
+  }
+
+  /** Whether a file and all that it imports are as in the origin, so that what was learned there holds. */
+  isAsInOrigin(document: Document): boolean {
+    const { path } = document;
+    return !this.once('affected', path, () => new Set(this.withImporters(this.changedAround(path)))).has(
+      document,
+    );
   }
 
   /** The other files that may use `name` of `home`, directly or through re-exports. */
@@ -152,11 +172,16 @@ export class ImportGraph {
     return [...users];
   }
 
+  private changedAround(path: string): readonly Document[] {
+    return this.once('changed', path, () =>
+      this.changed.filter((each) => this.filesCalled(stemOf(each.path), path).includes(each.path)),
+    );
+  }
+
   private indexAround(path: string): StemIndex {
-    const { workspace, syntax } = this;
     // Questions come in long runs about one file.
     if (this.last?.path !== path)
-      this.last = { path, index: indexesOf(workspace.origin)(syntax)(workspace.projectFiles(path)) };
+      this.last = { path, index: (this.origin ?? this).indexOf(this.workspace.projectFiles(path)) };
     return this.last.index;
   }
 }

@@ -23,9 +23,14 @@ export class Project {
 
   private constructor(readonly workspace: Workspace) {
     const origin = workspace.origin === workspace ? undefined : Project.of(workspace.origin);
-    this.graph = new ImportGraph(workspace, PYTHON_IMPORTS);
+    this.graph = new ImportGraph(workspace, PYTHON_IMPORTS, origin?.graph);
     this.aliases = origin?.aliases ?? new AliasNames(this.graph, mayNameMark);
     this.modules = origin?.modules ?? new Modules(workspace, this.graph);
+  }
+
+  /** The oldest view that gives the same answers about this file, and so may have them already. */
+  viewFor(document: Document): Project {
+    return this.graph.isAsInOrigin(document) ? Project.of(this.workspace.origin) : this;
   }
 
   /** Undefined for a file that cannot be read; it is reported when its own turn comes. */

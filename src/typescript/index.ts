@@ -19,7 +19,8 @@ function markCalls(scan: Scan): number[] {
     .uses.filter((offset) => matchesAt(/[\w$]+(?:\s*\??\.\s*[\w$]+)*[\s)!]*[(<[]/y, document.text, offset));
   // Editors and parsers have a `mark` too; only a project that parametrizes has rows.
   const hasRows =
-    own.length > 0 || (calls.length > 0 && indexOf(workspace).parametrizes(graph.documents(document.path)));
+    own.length > 0 ||
+    (calls.length > 0 && graph.anyMatches('', /\bparametrize\b|\bfixture\(\s*\{/, document.path));
   return hasRows ? [...own, ...calls] : [];
 }
 

@@ -40,6 +40,11 @@ export class Project {
     };
   }
 
+  /** The oldest view that gives the same answers about this file, and so may have them already. */
+  viewFor(document: Document): Project {
+    return this.graph.isAsInOrigin(document) ? Project.of(this.workspace.origin) : this;
+  }
+
   /** Undefined for a file that cannot be read; it is reported when its own turn comes. */
   parsed(document: Document | undefined): ScriptFile | undefined {
     try {

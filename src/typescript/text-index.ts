@@ -27,19 +27,12 @@ export const SCRIPT_IMPORTS: ImportSyntax = {
 interface TextIndex {
   readonly graph: ImportGraph;
   readonly aliases: AliasNames;
-  readonly parametrizes: (documents: readonly Document[]) => boolean;
 }
 
 /** What can be known about a workspace's scripts without loading the compiler. */
 export const indexOf = memoized((workspace: Workspace): TextIndex => {
-  const graph = new ImportGraph(workspace, SCRIPT_IMPORTS);
-  if (workspace.origin !== workspace) return { ...indexOf(workspace.origin), graph };
-  const parametrizes = memoized((documents: readonly Document[]) =>
-    documents.some(({ text }) => /\bparametrize\b|\bfixture\(\s*\{/.test(text)),
-  );
-  return {
-    graph,
-    aliases: new AliasNames(graph, ({ text }) => /\bmark(?:\s*[.[,}:;]| as )/.test(text)),
-    parametrizes,
-  };
+  const origin = workspace.origin === workspace ? undefined : indexOf(workspace.origin);
+  const graph = new ImportGraph(workspace, SCRIPT_IMPORTS, origin?.graph);
+  const mayNameMark = ({ text }: Document): boolean => /\bmark(?:\s*[.[,}:;]| as )/.test(text);
+  return { graph, aliases: origin?.aliases ?? new AliasNames(graph, mayNameMark) };
 });

@@ -1,5 +1,3 @@
-import { memoized } from '../../engine/collections.js';
-import type { Document } from '../../engine/types.js';
 import { meaningsOf } from '../names/resolve.js';
 import { valuesOf } from '../names/uses.js';
 import type { Project } from '../project.js';
@@ -36,10 +34,11 @@ function namesIn(project: Project, line: Node): string[] {
   });
 }
 
-const registeredAmong = memoized((project: Project) =>
-  memoized((documents: readonly Document[]) => {
+/** The marks that the project around `path` registers with `addinivalue_line`. */
+export function marksRegisteredInCode(project: Project, path: string): ReadonlySet<string> {
+  return project.graph.once('registered marks', path, () => {
     const calls = project
-      .files(documents.filter(({ text }) => text.includes('addinivalue_line')))
+      .files(project.graph.mentioning('addinivalue_line', path))
       .flatMap((file) => file.identifiers('addinivalue_line'))
       .flatMap((name) => callOf(name.parent) ?? []);
     return new Set(
@@ -47,10 +46,5 @@ const registeredAmong = memoized((project: Project) =>
         .map(argumentsOf)
         .flatMap(([option, line]) => (line && stringOf(option) === 'markers' ? namesIn(project, line) : [])),
     );
-  }),
-);
-
-/** The marks that the project around `path` registers with `addinivalue_line`. */
-export function marksRegisteredInCode(project: Project, path: string): ReadonlySet<string> {
-  return registeredAmong(project)(project.graph.documents(path));
+  });
 }

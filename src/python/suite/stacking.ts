@@ -1,9 +1,15 @@
-import type { Suite } from '../../marks/stacking.js';
-import type { Project } from '../project.js';
+import { type Suite, suiteOf } from '../../marks/stacking.js';
+import { perProject, type Project } from '../project.js';
 import type { PythonFile } from '../syntax/file.js';
 import { runTimeMarksIn } from './applied.js';
+import { filesCarrying } from './carriers.js';
 import { testsOf } from './collect.js';
 import { namingOf } from './naming.js';
+
+const addedIn = perProject(
+  (project, file: PythonFile) => runTimeMarksIn(project, file).flatMap(({ mark }) => mark ?? []),
+  [],
+);
 
 /** The tests that may carry marks of these names. */
 export function suiteAround(
@@ -13,16 +19,14 @@ export function suiteAround(
 ): Suite {
   const { graph } = project;
   return graph.once(`suite ${JSON.stringify(names)}`, path, () => {
-    const candidates = graph
-      .applying(names, path)
-      .filter((each) => namingOf(each.path).isTestFile(each.path));
+    const candidates = filesCarrying(project, names, path).filter((each) =>
+      namingOf(each.path).isTestFile(each.path),
+    );
     const adding = new Set(['add_marker', 'applymarker'].flatMap((word) => graph.mentioning(word, path)));
-    return {
-      tests: project.files(candidates).flatMap((each) => testsOf(project, each)),
-      addedAtRunTime: project
-        .files([...adding])
-        .flatMap((each) => runTimeMarksIn(project, each))
-        .flatMap(({ mark }) => mark ?? []),
-    };
+    return suiteOf(
+      names,
+      project.files(candidates).flatMap((each) => testsOf(project.viewFor(each.document), each)),
+      project.files([...adding]).flatMap((each) => addedIn(project.viewFor(each.document), each)),
+    );
   });
 }

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { ts } from 'ts-morph';
 import { reachable } from '../../engine/collections.js';
-import { lineAt } from '../../engine/text.js';
-import type { AppliedMark, MarkedTest, Suite } from '../../marks/stacking.js';
+import { hasWord, lineAt } from '../../engine/text.js';
+import { type AppliedMark, type MarkedTest, type Suite, suiteOf } from '../../marks/stacking.js';
 import { isParam, markOf, type MarkValue, optionsOf, positionalsOf } from '../names/marks.js';
 import { nodesOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
@@ -131,22 +131,30 @@ const testsOf = perProject((project, file: ScriptFile): readonly MarkedTest[] =>
   return [...functions.map((node) => testOf(node, appliersOf(node), enclosingMarks(node))), ...methods];
 }, []);
 
-function suiteIn(project: Project, files: readonly ScriptFile[]): Suite {
-  const additions = files.flatMap(({ nodes }) =>
+const addedIn = perProject(
+  (project, { nodes }: ScriptFile) =>
     nodes
       .filter(ts.isCallExpression)
-      .filter(({ expression }) => /^(?:addMarker|apply[mM]arker)$/.test(lastName(expression) ?? '')),
-  );
-  return {
-    tests: files.flatMap((each) => testsOf(project, each)),
-    addedAtRunTime: additions.flatMap((call) => marksIn(project, call.arguments[0])),
-  };
-}
+      .filter(({ expression }) => /^(?:addMarker|apply[mM]arker)$/.test(lastName(expression) ?? ''))
+      .flatMap((call) => marksIn(project, call.arguments[0])),
+  [],
+);
 
-/** The tests that may carry marks of these names. */
+/** The tests that may carry marks of these names: those whose file names one, or imports a file that does. */
 export function suiteAround(project: Project, file: ScriptFile, names: readonly string[] | undefined): Suite {
   const { path } = file.document;
-  return project.graph.once(`suite ${JSON.stringify(names)}`, path, () =>
-    suiteIn(project, project.files(project.graph.applying(names, path))),
-  );
+  const { graph } = project;
+  return graph.once(`suite ${JSON.stringify(names)}`, path, () => {
+    const naming = graph.where(
+      `names ${JSON.stringify(names)}`,
+      path,
+      ({ text }) => hasWord(text, 'mark') && (names?.some((name) => hasWord(text, name)) ?? true),
+    );
+    const files = project.files(graph.withImporters(naming));
+    return suiteOf(
+      names,
+      files.flatMap((each) => testsOf(project.viewFor(each.document), each)),
+      files.flatMap((each) => addedIn(project.viewFor(each.document), each)),
+    );
+  });
 }

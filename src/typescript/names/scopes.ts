@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { memoized } from '../../engine/collections.js';
+import { groupBy, memoized } from '../../engine/collections.js';
 import { descendantsOf, ScriptFile } from '../syntax/file.js';
 
 /** Whether the identifier is the name that its parent declares. */
@@ -67,11 +67,15 @@ export function isReference(name: ts.Identifier): boolean {
   );
 }
 
-export function referencesTo(declaration: ts.Identifier): ts.Identifier[] {
-  const { text } = declaration;
-  return ScriptFile.holding(declaration)
-    .identifiers(text)
-    .filter((name) => isReference(name) && lookUp(text, name) === declaration);
+const referencesByDeclaration = memoized((sameName: readonly ts.Identifier[]) =>
+  groupBy(sameName.filter(isReference), (name) => lookUp(name.text, name)),
+);
+
+export function referencesTo(declaration: ts.Identifier): readonly ts.Identifier[] {
+  return (
+    referencesByDeclaration(ScriptFile.holding(declaration).identifiers(declaration.text)).get(declaration) ??
+    []
+  );
 }
 
 /** Whether a new variable called `name` would hide one that is visible at `place`, or used inside it. */

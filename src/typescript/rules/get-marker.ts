@@ -64,11 +64,11 @@ function isNodeCall(project: Project, call: ts.Node): 'yes' | 'maybe' | 'no' {
           (/^\w+$/.test(name) && project.graph.anyMatches(name, new RegExp(`\\bmark\\.${name}\\b`), path)),
       ) ?? false,
     hasRival: () =>
-      project.graph.once('rival', path, (documents) =>
-        documents.some(
-          (each) => /^[ \t]*getMarker\(.*\{\s*$/m.test(each.text) && !each.text.includes('getClosestMarker'),
-        ),
-      ),
+      project.graph.where(
+        'rival',
+        path,
+        ({ text }) => /^[ \t]*getMarker\(.*\{\s*$/m.test(text) && !text.includes('getClosestMarker'),
+      ).length > 0,
   });
 }
 
