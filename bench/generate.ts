@@ -2,7 +2,7 @@ const times = (count: number, line: (index: number) => string): string =>
   Array.from({ length: count }, (_, index) => line(index)).join('');
 
 /** One parametrization with `rows` rows, a third of them wrapped, and an ids list. */
-export function legacyRows(rows: number, name = 'rows'): string {
+function legacyRows(rows: number, name = 'rows'): string {
   const row = (index: number): string =>
     index % 3 === 0 ? `pytest.mark.xfail((${index}, "v"))` : `(${index}, "v")`;
   return `@pytest.mark.parametrize("n, text", [

@@ -162,3 +162,16 @@ test.runIf(inject('hasNeovim'))('Neovim applies the quick fix and saves', () => 
   );
   expect(readFiles(cwd)['conftest.py'], stderr).toBe(MIGRATED);
 });
+
+test('typing an import and a second mark changes the reading of a marker', async () => {
+  const editor = await startEditor(project({ 'marks.py': 'import pytest\nfar = pytest.mark.db(b=2)\n' }));
+  const uri = editor.uriOf('test_a.py');
+  const text =
+    'import pytest\n@pytest.mark.db(a=1)\ndef test_a(request):\n    request.node.get_marker("db").kwargs\n';
+  await editor.open(uri, text);
+  expect((await editor.actions(uri))[0].title).toBe('Use get_closest_marker');
+  const start = { line: 1, character: 0 };
+  const contentChanges = [{ range: { start, end: start }, text: 'from marks import far\n@far\n' }];
+  await editor.notify('textDocument/didChange', uri, { textDocument: { uri, version: 2 }, contentChanges });
+  expect((await editor.actions(uri))[0].title).toBe('Use iter_markers');
+});

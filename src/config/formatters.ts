@@ -15,7 +15,7 @@ import {
   tableAt,
 } from './read.js';
 
-export interface PythonFormat {
+interface PythonFormat {
   readonly lineLength: number | undefined;
   /** The project's `[tool.ruff.format]`, or what stands for it in black's settings. */
   readonly ruffFormat: Table;

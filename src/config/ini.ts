@@ -1,6 +1,6 @@
 import type { Range } from '../engine/types.js';
 
-export interface IniEntry extends Range {
+interface IniEntry extends Range {
   readonly key: string;
   /** Continuation lines are joined with `\n`. */
   readonly value: string;

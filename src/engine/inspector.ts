@@ -9,7 +9,7 @@ import type { Document, Finding, Fix, Range, Report, RuleInfo, Settings } from '
 import { supports } from './version.js';
 import type { Workspace } from './workspace.js';
 
-export interface EngineOptions {
+interface EngineOptions {
   readonly languages: readonly Language[];
   readonly rules: readonly RuleInfo[];
   /** May throw an InputError for a bad configuration file. */

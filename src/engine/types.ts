@@ -41,7 +41,7 @@ export interface Finding extends Report {
   readonly path: string;
 }
 
-export interface Example {
+interface Example {
   readonly file: string;
   readonly before: string;
   /** For a rule that only reports, what a person should write. */

@@ -11,14 +11,14 @@ import { ancestorsOf, isInside, Walker } from './walk.js';
 
 const PROJECT_MARKERS = ['pytest.ini', 'pyproject.toml', 'setup.py', 'setup.cfg', 'tox.ini', 'package.json'];
 
-export interface StoredFile extends Document, Decoded {
+interface StoredFile extends Document, Decoded {
   /** Changes when the file does. */
   readonly stamp: string;
 }
 
 const stampOf = (stats: Stats | undefined): string => `${stats?.ino} ${stats?.size} ${stats?.mtimeMs}`;
 
-export interface ReadFailure {
+interface ReadFailure {
   readonly cause: string;
   /** For a file that was read but did not decode. */
   readonly roughText?: string;

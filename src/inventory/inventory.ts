@@ -26,7 +26,7 @@ export interface InventoryTest extends Test {
   readonly markSets: readonly ReadonlySet<string>[];
 }
 
-export interface MarkSummary {
+interface MarkSummary {
   readonly name: string;
   readonly tests: number;
   /** `built-in`, `configuration`, `addinivalue_line`, or a plugin's name. */

@@ -13,7 +13,7 @@ import { indentOf } from '../layout/source.js';
 import { lex } from '../python/syntax/lexer.js';
 import type { Inventory } from './inventory.js';
 
-export interface Registration {
+interface Registration {
   readonly before: Document;
   readonly after: Document;
   readonly encode: (text: string) => Buffer;

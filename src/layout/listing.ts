@@ -7,14 +7,14 @@ export interface Listing extends Range {
 }
 
 /** An item with the comments that belong to it. An empty string in `above` is a blank line. */
-export interface Slot {
+interface Slot {
   readonly range: Range;
   readonly above: string[];
   beside: string | undefined;
   readonly startsLine: boolean;
 }
 
-export interface Slots {
+interface Slots {
   readonly slots: readonly Slot[];
   readonly afterOpener: string | undefined;
   readonly beforeCloser: readonly string[];

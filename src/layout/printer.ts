@@ -1,14 +1,14 @@
 import type { Edit, Range } from '../engine/types.js';
 import { indentOf, type Source, STRING_BREAK, type Style, widthOf } from './source.js';
 
-export interface Cursor {
+interface Cursor {
   readonly column: number;
   /** The indentation of the current line. */
   readonly indent: string;
 }
 
 /** Source text that is moved whole; `from` is where it stood. */
-export interface Fragment {
+interface Fragment {
   readonly text: string;
   readonly range: Range;
   readonly from: Cursor;

@@ -175,7 +175,7 @@ export function argumentRemoval(source: Source, argument: Argument): Removal {
   return { edits: removeItem(source, argument.call, argument.index), argument };
 }
 
-export interface RowEdits {
+interface RowEdits {
   /** One entry a row where each can change alone. */
   readonly perRow: readonly (readonly Edit[])[] | undefined;
   readonly all: readonly Edit[];

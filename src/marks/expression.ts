@@ -1,6 +1,6 @@
 import { InputError } from '../engine/errors.js';
 
-export type MarkPredicate = (marks: ReadonlySet<string>) => boolean;
+type MarkPredicate = (marks: ReadonlySet<string>) => boolean;
 
 const NAME = /^[\p{L}\p{N}_:+\-.[\]\\/]+$/u;
 const KEYWORDS = new Set(['and', 'or', 'not']);

@@ -3,7 +3,7 @@ import type { MarkerTrace, UseKind } from './marker-flow.js';
 import { findNoticedStack, type Suite } from './stacking.js';
 
 /** What a front end supplies so that a group of lookups can be decided and reported. */
-export interface LookupGroup<N> {
+interface LookupGroup<N> {
   readonly trace: MarkerTrace<N>;
   /** False if one of the lookups has to stay, being ignored or part of a version shim. */
   readonly isWhole: boolean;
@@ -18,7 +18,7 @@ export interface LookupGroup<N> {
   readonly doubt: string | undefined;
 }
 
-export interface Wording {
+interface Wording {
   /** What is wrong, such as "get_marker was removed". */
   readonly problem: string;
   readonly closest: string;

@@ -25,7 +25,7 @@ export function strongest(guesses: readonly Guess[]): Guess {
   return (['yes', 'named', 'unknown'] as const).find((guess) => guesses.includes(guess)) ?? 'no';
 }
 
-export interface Evidence {
+interface Evidence {
   readonly guess: Guess;
   /** The file is visibly test code. */
   readonly isInTestCode: boolean;

@@ -100,7 +100,7 @@ export function markedValueReports(
 }
 
 /** A literal list of rows, and the literal list of ids that every use of it passes. */
-export interface IdsFold {
+interface IdsFold {
   /** The `ids` arguments: one, or several where the lists are named. */
   readonly uses: readonly Range[];
   readonly width: Width;

@@ -59,7 +59,7 @@ export function stacksOf(
 }
 
 /** Whether a read of the merged marks differs from the same read of the closest one. */
-export function notices<N>(
+function notices<N>(
   { kind, index, key }: MarkerUse<N>,
   [closest, ...farther]: readonly AppliedMark[],
 ): boolean {
@@ -76,7 +76,7 @@ export function notices<N>(
   });
 }
 
-export interface Stack {
+interface Stack {
   readonly test: string;
   readonly mark: string;
   /** It stacks only with a mark that is added at run time, and so perhaps not at all. */

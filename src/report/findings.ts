@@ -27,7 +27,7 @@ const rangeIn = (document: Document, { start, end }: Range): TextRange => ({
   end: positionAt(document, end),
 });
 
-export function findingsOf(result: RunResult, { shown, outcomes }: FileOutcome): Finding[] {
+function findingsOf(result: RunResult, { shown, outcomes }: FileOutcome): Finding[] {
   const given = new Set<Fix>();
   const fixOf = ({ fix }: Outcome): Finding['fix'] => {
     if (!fix || given.has(fix)) return null;

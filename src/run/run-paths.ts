@@ -11,7 +11,7 @@ import { defaultJobs, inspectTargets } from './pool.js';
 import type { FileOutcome, RunResult } from './result.js';
 import { Session } from './session.js';
 
-export interface RunOptions {
+interface RunOptions {
   readonly options: Options;
   readonly cwd: string;
   readonly write: boolean;

@@ -13,7 +13,7 @@ import { realPath } from './discover.js';
 import type { RunResult } from './result.js';
 import { Session } from './session.js';
 
-export interface SourceRun {
+interface SourceRun {
   readonly options: Options;
   readonly cwd: string;
   /** Gives the language, the configuration and the project. The file need not exist. */

@@ -2,7 +2,7 @@ import { groupBy, unique } from '../engine/collections.js';
 import { isSameCase, normalCase, normalValue, plainId, splitId } from './normalise.js';
 import type { RecordedTest, Snapshot } from './snapshot.js';
 
-export interface Difference {
+interface Difference {
   readonly kind: 'lost' | 'gained' | 'renamed' | 'changed values' | 'changed marks' | 'changed outcome';
   readonly id: string;
   readonly was?: string;

@@ -69,9 +69,11 @@ def marks_of(item):
     marks = []  # type: List[Any]
     for name in item.keywords:
         holder = item.keywords[name]
-        if type(holder).__name__ == "MarkInfo":
+        # On Python 2 these are classic classes, for which type() says only "instance".
+        kind = holder.__class__.__name__
+        if kind == "MarkInfo":
             marks.extend(holder)
-        elif type(holder).__name__ == "MarkDecorator":
+        elif kind == "MarkDecorator":
             marks.append(holder)
     return marks
 

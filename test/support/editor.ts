@@ -13,7 +13,7 @@ import {
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { BIN } from './project.js';
 
-export const WHOLE: Range = { start: { line: 0, character: 0 }, end: { line: 99_999, character: 0 } };
+const WHOLE: Range = { start: { line: 0, character: 0 }, end: { line: 99_999, character: 0 } };
 
 export function applied(text: string, action: CodeAction | undefined, uri: string) {
   return TextDocument.applyEdits(TextDocument.create(uri, '', 0, text), action?.edit?.changes?.[uri] ?? []);

@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 import { type Files, project, ROOT, run } from './project.js';
 import { CURRENT_PYTEST, OLD_PYTEST } from './pytests.js';
 
-export type Recording = Record<string, { values?: unknown; marks?: string[]; outcome?: string }>;
+type Recording = Record<string, { values?: unknown; marks?: string[]; outcome?: string }>;
 
 function record(pytest: string[], files: Files): Recording {
   const [folder, output] = [project(files), join(project(), 'tests.json')];

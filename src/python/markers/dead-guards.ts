@@ -44,7 +44,7 @@ function onlySkips(guard: Node, loop: Node): boolean {
   return Boolean(owner?.is('function_definition')) && /^return(?: None)?$/.test(exit?.text ?? '');
 }
 
-export interface Collapsed {
+interface Collapsed {
   readonly edits: readonly Edit[];
   /** The statements that the edits account for. */
   readonly region: { readonly start: number; readonly end: number };

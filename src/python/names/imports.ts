@@ -46,7 +46,7 @@ export const importsOf = memoized(({ path, text }: Document): PythonImports => {
 export const PYTHON_IMPORTS: ImportSyntax = { owns: (path) => path.endsWith('.py'), importsOf };
 
 /** What an import binding refers to: a module, or a name in one. A relative module starts with dots. */
-export interface ImportTarget {
+interface ImportTarget {
   readonly module: string;
   readonly member?: string;
 }

@@ -119,7 +119,7 @@ export function classMember(classes: readonly Node[], name: string): Binding[] {
 }
 
 /** The class of which this parameter is `self` or `cls`. */
-export function classOfSelf({ kind, site, name }: Binding): Node | undefined {
+function classOfSelf({ kind, site, name }: Binding): Node | undefined {
   const isFirst = kind === 'parameter' && site.is('function_definition') && parametersOf(site)[0] === name;
   return isFirst && !hasDecorator(site, 'staticmethod') ? ownerOf(site) : undefined;
 }
@@ -176,7 +176,7 @@ function itemOf(project: Project, meaning: Meaning, index: number): readonly Mea
 }
 
 /** Whether code adds to the list that a name holds. */
-export function isGrown(name: Node): boolean {
+function isGrown(name: Node): boolean {
   return (
     name.is('identifier') &&
     new RegExp(`\\b${name.text}(?:\\.(?:append|extend|insert)\\(| *\\+=)`).test(name.file.text)

@@ -8,7 +8,7 @@ import type { Project } from '../project.js';
 import { stringOf } from '../syntax/expressions.js';
 
 /** Which names pytest collects, by the configuration that applies to a file. */
-export interface Naming {
+interface Naming {
   isTestFile(path: string): boolean;
   isTestClass(name: string): boolean;
   isTestFunction(name: string): boolean;

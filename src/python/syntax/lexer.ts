@@ -69,7 +69,7 @@ function skipField(text: string, from: number, depth: number): number {
 }
 
 /** The end of the string whose quote is at `start`. An unterminated one ends with its line. */
-export function skipString(text: string, start: number, depth = 0): number {
+function skipString(text: string, start: number, depth = 0): number {
   const quote = text[start] as '"' | "'";
   const closer = text[start + 1] === quote && text[start + 2] === quote ? quote.repeat(3) : quote;
   for (let at = start + closer.length; ;) {
@@ -84,7 +84,7 @@ export function skipString(text: string, start: number, depth = 0): number {
   }
 }
 
-export function endOfLine(text: string, from: number): number {
+function endOfLine(text: string, from: number): number {
   const lineBreak = text.indexOf('\n', from);
   if (lineBreak === -1) return text.length;
   return text[lineBreak - 1] === '\r' ? lineBreak - 1 : lineBreak;

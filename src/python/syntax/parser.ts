@@ -3,7 +3,7 @@ import type { Parser, TreeCursor } from 'web-tree-sitter';
 import { assetPath } from '../../assets.js';
 
 /** Receives the named nodes of a tree. What `enter` returns is the `parent` of that node's children. */
-export type Builder<T> = (
+type Builder<T> = (
   parent: T,
   kind: string,
   role: string | undefined,

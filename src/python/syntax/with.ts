@@ -1,7 +1,7 @@
 import { bracketed } from './expressions.js';
 import type { Node } from './node.js';
 
-export interface WithUse {
+interface WithUse {
   readonly body: Node;
   /** What follows `as`. */
   readonly target: Node | undefined;

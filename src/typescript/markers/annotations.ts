@@ -13,7 +13,7 @@ import { checkerFor, keepsTypeChecking } from '../types.js';
 import { receiverOfLookup } from './flow.js';
 import { declarationsOfGetMarker, typeVerdictOf } from './receivers.js';
 
-export type Method = 'getClosestMarker' | 'iterMarkers';
+type Method = 'getClosestMarker' | 'iterMarkers';
 
 /** The written types that the result passes through. */
 function annotationsOn({ project }: Context, { holders }: MarkerTrace<ts.Node>): ts.TypeNode[] {

@@ -23,7 +23,7 @@ import {
 import { checkerFor, isUnresolved } from '../types.js';
 
 /** `old`: a test node whose type does not have the new methods yet. */
-export type TypeVerdict = 'node' | 'old' | 'other' | undefined;
+type TypeVerdict = 'node' | 'old' | 'other' | undefined;
 
 function rootOf(node: ts.Node): ts.Node {
   const inner = bare(node);

@@ -46,7 +46,7 @@ export function importedBy({ parent }: ts.Identifier): ModuleReference | undefin
   return { specifier, member: ts.isImportClause(parent) ? 'default' : undefined };
 }
 
-export interface Exports {
+interface Exports {
   /** A declared name, an expression, or a reference to another module. */
   readonly named: ReadonlyMap<string, ts.Node | ModuleReference>;
   readonly starred: readonly ts.StringLiteralLike[];

@@ -116,7 +116,7 @@ function stepOf(project: Project, node: ts.Node, depth: number): Step {
   return call ? throughCall(project, node, call, depth) : moves(readsThroughVariable(project, node));
 }
 
-export interface TypedFate extends RowFate<ts.Node> {
+interface TypedFate extends RowFate<ts.Node> {
   /** The row passes a written type, which may not admit a `param`. */
   readonly meetsAnnotation: boolean;
 }

@@ -22,7 +22,7 @@ export function isRowAlready(project: Project, meaning: Meaning): boolean {
 }
 
 /** Whether an expression starts with one of the language's own globals, or with a literal. */
-export function isStandard(written: ts.Node): boolean {
+function isStandard(written: ts.Node): boolean {
   const node = bare(written);
   if (isAccess(node) || ts.isCallExpression(node)) return isStandard(node.expression);
   return (
