@@ -96,8 +96,10 @@ export class Printer {
 
   flat(parts: readonly Part[], at: Cursor): string {
     return this.concat(parts, at, ({ open, items, close }, cursor) => {
-      const inner = items.flatMap((item, index) => (index > 0 ? [', ', ...item.parts] : item.parts));
-      return this.flat([open, ...inner, close], cursor);
+      const inner: Part[] = [open];
+      for (const [index, item] of items.entries()) inner.push(index > 0 ? ', ' : '', ...item.parts);
+      inner.push(close);
+      return this.flat(inner, cursor);
     });
   }
 

@@ -52,19 +52,20 @@ function draft(source: Source, row: NewRow): Draft {
   const { values, valueEdits = [] } = row;
   const extras = row.extras.map((parts) => ({ parts }));
   const kept: Range[] = fragmentsIn(row.extras.flat()).map(({ range }) => range);
-  let call: Group = { open: `${row.callee}(`, items: extras, close: ')' };
+  const [open, close] = [`${row.callee}(`, ')'];
+  let call: Group;
   if ('items' in values) {
-    const { slots, ...edges } = slotsOf(source, values);
+    const { slots, afterOpener, beforeCloser } = slotsOf(source, values);
     const hanging = isHanging(source, values);
-    const items = slots.map(({ range, ...slot }) => {
+    const items = slots.map(({ range, above, beside, startsLine }): Item => {
       const edits = valueEdits.filter((edit) => contains(range, edit));
-      return { ...slot, parts: [fragment(source, range, edits)] };
+      return { above, beside, startsLine, parts: [fragment(source, range, edits)] };
     });
     const trailingComma = hanging ? hasTrailingComma(source, values) : undefined;
-    call = { ...call, ...edges, hanging, trailingComma, items: [...items, ...extras] };
+    call = { open, close, afterOpener, beforeCloser, hanging, trailingComma, items: [...items, ...extras] };
     kept.push(values);
   } else {
-    call = { ...call, items: [{ parts: values }, ...extras] };
+    call = { open, close, items: [{ parts: values }, ...extras] };
     kept.push(...fragmentsIn(values).map(({ range }) => range));
   }
   const orphans = source
@@ -142,7 +143,7 @@ function oneRowPerLine(
   removal: Removal | undefined,
 ): Edit[] {
   const { listing, argument } = list;
-  const { slots, ...edges } = slotsOf(source, listing);
+  const { slots, afterOpener, beforeCloser } = slotsOf(source, listing);
   const rowAt = new Map(rows.map((row) => [row.range.start, row]));
   const items = slots.map((slot): Item => {
     const row = rowAt.get(slot.range.start);
@@ -156,7 +157,7 @@ function oneRowPerLine(
   const trailingComma = (list.isTuple && items.length === 1) || undefined;
   const at = cursorAt(source, opener && argument ? argument.call.start : listing.start);
   const text = new Printer(source.style).print(
-    [{ ...edges, open, items, close, hanging: true, trailingComma }],
+    [{ afterOpener, beforeCloser, open, items, close, hanging: true, trailingComma }],
     at,
     0,
   );

@@ -56,7 +56,9 @@ export class Source {
 
   /** The text of `range` with `\n` line ends, and STRING_BREAK for those inside strings. */
   masked(range: Range, edits: readonly Edit[] = []): string {
-    const masks = overlapping(this.multilineStrings, range).map((string) => {
+    const strings = overlapping(this.multilineStrings, range);
+    if (strings.length + edits.length === 0) return this.slice(range).replaceAll('\r\n', '\n');
+    const masks = strings.map((string) => {
       const inside = { start: Math.max(string.start, range.start), end: Math.min(string.end, range.end) };
       return {
         ...inside,

@@ -30,12 +30,12 @@ function contextOf({ document, workspace, settings, hits, isWanted }: CheckReque
     get source() {
       return sourceOf(file, settings);
     },
-    nodes: (...kinds) => file.nodesAround(hits).filter((node) => kinds.includes(node.kind)),
+    nodes: (...kinds) => file.nodesAround(hits, kinds),
     calls() {
       const sorted = hits?.toSorted((a, b) => a - b);
       const holdsHit = ({ start, end }: Range): boolean =>
         !sorted || (sorted[firstIndex(sorted, (hit) => hit >= start)] ?? end) < end;
-      return file.nodesAround(hits).filter((node) => node.is('call') && holdsHit(calleeOf(node)));
+      return file.nodesAround(hits, ['call']).filter((call) => holdsHit(calleeOf(call)));
     },
     sourceOf: (node) => sourceOf(node.file, settings),
     spell(place, member, module = 'pytest') {

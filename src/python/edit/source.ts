@@ -17,14 +17,13 @@ function indentUnitOf({ text, lexed }: PythonFile): string {
   return line ? text.slice(text.lastIndexOf('\n', line.start) + 1, line.start).replace(/^.*\f/, '') : '    ';
 }
 
-const sourcesOf = memoized((_: PythonFile) => new Map<number, Source>());
+const sourcesOf = memoized((_: PythonFile) => new Map<number | undefined, Source>());
 
-export function sourceOf(file: PythonFile, settings: Settings): Source {
-  const lineLength = settings.lineLength ?? pythonFormatOf(file.path).lineLength ?? DEFAULT_LINE_LENGTH;
+export function sourceOf(file: PythonFile, { lineLength }: Settings): Source {
   return cached(sourcesOf(file), lineLength, () => {
     const aligned = isHandFormatted(file);
     return new Source(file.document, file.lexed.comments, file.lexed.multilineStrings, {
-      lineLength,
+      lineLength: lineLength ?? pythonFormatOf(file.path).lineLength ?? DEFAULT_LINE_LENGTH,
       aligned,
       bracketSpacing: false,
       indent: indentUnitOf(file),

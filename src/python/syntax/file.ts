@@ -164,11 +164,12 @@ export class PythonFile {
     );
   }
 
-  /** The nodes of the statements that hold `hits`, or of the whole file. */
-  nodesAround(hits: readonly number[] | undefined): Node[] {
-    if (!hits) return descendantsOf(this.root);
+  /** The nodes of these kinds in the statements that hold `hits`, or in the whole file. */
+  nodesAround(hits: readonly number[] | undefined, kinds: readonly string[]): Node[] {
+    const isWanted = (node: Node): boolean => kinds.includes(node.kind);
+    if (!hits) return descendantsOf(this.root).filter(isWanted);
     const ranges = hits.filter((start) => !this.isProse(start)).map((start) => ({ start, end: start + 1 }));
-    return this.statementsAt(ranges).flatMap((statement) => ownNodesOf(statement));
+    return this.statementsAt(ranges).flatMap((statement) => ownNodesOf(statement).filter(isWanted));
   }
 
   /** Whether `offset` is in a comment or in a multi-line string that holds no code. */

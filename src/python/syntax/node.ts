@@ -54,7 +54,8 @@ export function descendantsOf(root: Node, enters: (node: Node) => boolean = () =
   const pending = [root];
   for (let node = pending.pop(); node; node = pending.pop()) {
     found.push(node);
-    if (enters(node)) for (const child of node.children.toReversed()) pending.push(child);
+    const children = enters(node) ? node.children : [];
+    for (let index = children.length - 1; index >= 0; index--) pending.push(children[index] as Node);
   }
   return found;
 }

@@ -21,6 +21,9 @@ import {
   wrapped,
 } from '../syntax/expressions.js';
 import { checkerFor, isUnresolved } from '../types.js';
+import { fileMatching } from '../syntax/file.js';
+
+const hasTypeComments = fileMatching(/@(?:param|type)\b/);
 
 /** `old`: a test node whose type does not have the new methods yet. */
 type TypeVerdict = 'node' | 'old' | 'other' | undefined;
@@ -38,13 +41,7 @@ function parameterOf(node: ts.Node): ts.ParameterDeclaration | undefined {
 /** A parameter with no annotation, default or context has no type, and asking the checker would be wasted. */
 function isPlainlyUntyped(receiver: ts.Node): boolean {
   const parameter = parameterOf(rootOf(receiver));
-  if (
-    !parameter ||
-    parameter.type ||
-    parameter.initializer ||
-    /@(?:param|type)\b/.test(receiver.getSourceFile().text)
-  )
-    return false;
+  if (!parameter || parameter.type || parameter.initializer || hasTypeComments(receiver)) return false;
   const { parent } = wrapped(parameter.parent);
   return (
     ts.isFunctionDeclaration(parameter.parent) ||

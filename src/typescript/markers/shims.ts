@@ -1,9 +1,10 @@
 import { ts } from 'ts-morph';
 import { contains } from '../../engine/text.js';
 import { isBinary } from '../syntax/expressions.js';
-import { rangeOf } from '../syntax/file.js';
+import { fileMatching, rangeOf } from '../syntax/file.js';
 
 const MODERN = /\b(?:getClosestMarker|iterMarkers)\b/;
+const namesModern = fileMatching(MODERN);
 // Named but not plainly called: tested for, or called with `?.`.
 const PROBED = /\b(?:getClosestMarker|iterMarkers|getMarker)\b(?!\()/;
 
@@ -43,7 +44,7 @@ function isFallbackIn(choice: ts.Node, legacy: ts.Node): boolean {
 
 /** Whether legacy code serves an old runtime on purpose, beside code for the new. */
 export function isInVersionShim(legacy: ts.Node): boolean {
-  if (!MODERN.test(legacy.getSourceFile().text)) return false;
+  if (!namesModern(legacy)) return false;
   const choicesAt = (ancestor: ts.Node): readonly ts.Node[] =>
     ts.isBlock(ancestor) ? ancestor.statements : [ancestor];
   return (

@@ -25,11 +25,12 @@ import {
   objectOf,
   stringOf,
 } from '../syntax/expressions.js';
-import { rangeOf, ScriptFile } from '../syntax/file.js';
+import { fileMatching, rangeOf, ScriptFile } from '../syntax/file.js';
 
 const WORDING = { problem: 'getMarker was removed', closest: 'getClosestMarker', all: 'iterMarkers' };
-const TEST_CODE =
-  /\bpytest|\bparametrize\b|\brequest\.node\b|\b(?:getClosestMarker|iterMarkers|addMarker)\b|\bimport\b[^;]{0,200}\bmark\b/;
+const isInTestCode = fileMatching(
+  /\bpytest|\bparametrize\b|\brequest\.node\b|\b(?:getClosestMarker|iterMarkers|addMarker)\b|\bimport\b[^;]{0,200}\bmark\b/,
+);
 
 const traceOf = perProject((project, lookup: ts.Node): MarkerTrace<ts.Node> | undefined => {
   const isLookup = (node: ts.Node): boolean =>
@@ -49,10 +50,10 @@ function isNodeCall(project: Project, call: ts.Node): 'yes' | 'maybe' | 'no' {
   if (!receiver || isInVersionShim(call)) return 'no';
   const byType = typeVerdictOf(project, receiver);
   if (byType) return byType === 'other' ? 'no' : 'yes';
-  const { path, text } = ScriptFile.holding(call).document;
+  const { path } = ScriptFile.holding(call).document;
   return weighEvidence({
     guess: guessTestNode(project, receiver),
-    isInTestCode: TEST_CODE.test(text) || /(?:\.(?:test|spec)|conftest)\.\w+$/.test(path),
+    isInTestCode: isInTestCode(call) || /(?:\.(?:test|spec)|conftest)\.\w+$/.test(path),
     readsMarkData: () =>
       readsMarkData(traceOf(project, call)) ||
       (soundsLikeNode(lastName(receiver) ?? '') &&

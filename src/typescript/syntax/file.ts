@@ -117,3 +117,9 @@ export class ScriptFile {
     return (this.trivia = { comments, multilineStrings });
   }
 }
+
+/** Makes a test of the whole file around a node, which runs once however many nodes ask. */
+export function fileMatching(pattern: RegExp): (node: ts.Node) => boolean {
+  const matches = memoized(({ text }: ts.SourceFile) => pattern.test(text));
+  return (node) => matches(node.getSourceFile());
+}
