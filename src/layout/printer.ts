@@ -1,5 +1,5 @@
 import type { Edit, Range } from '../engine/types.js';
-import { indentOf, type Source, STRING_BREAK, type Style, widthOf } from './source.js';
+import { indentOf, isPlainLine, type Source, STRING_BREAK, type Style, widthOf } from './source.js';
 
 interface Cursor {
   readonly column: number;
@@ -54,9 +54,6 @@ export function fragmentsIn(parts: readonly Part[]): Fragment[] {
     return 'items' in part ? part.items.flatMap((item) => fragmentsIn(item.parts)) : [part];
   });
 }
-
-/** Most text is printable ASCII, whose width is its length. */
-const isPlainLine = (text: string): boolean => !/[^ -~]/.test(text);
 
 function advance(cursor: Cursor, text: string): Cursor {
   if (isPlainLine(text)) return { column: cursor.column + text.length, indent: cursor.indent };

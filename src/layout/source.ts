@@ -23,8 +23,11 @@ const WIDE =
 // Past any line length, so a longer line need not be measured.
 const MEASURED_WIDTH = 1000;
 
+/** Most text is printable ASCII, whose width is its length. */
+export const isPlainLine = (text: string): boolean => !/[^ -~]/.test(text);
+
 export function widthOf(text: string): number {
-  if (text.length > MEASURED_WIDTH || /^[ -~]*$/.test(text)) return text.length;
+  if (text.length > MEASURED_WIDTH || isPlainLine(text)) return text.length;
   let width = 0;
   for (const character of text) {
     if (character === '\t') width += TAB_WIDTH;

@@ -86,18 +86,18 @@ interface Stack {
 /** Every stack of the suite, the certain ones first. */
 const stacksIn = memoized(({ tests, addedAtRunTime }: Suite) => {
   const added = groupBy(addedAtRunTime, (mark) => mark.name);
-  return [false, true].flatMap((isPossibleOnly) =>
-    tests.flatMap((test) => {
-      return namesOn(test).flatMap((mark) =>
-        stacksOf(test, mark, isPossibleOnly ? added.get(mark) : []).map((marks) => ({
-          test: test.id,
-          mark,
-          isPossibleOnly,
-          marks,
-        })),
-      );
-    }),
-  );
+  const carried = tests.flatMap((test) => namesOn(test).map((mark) => ({ test, mark })));
+  const stacks = (among: typeof carried, isPossibleOnly: boolean): (Stack & { marks: AppliedMark[] })[] =>
+    among.flatMap(({ test, mark }) =>
+      stacksOf(test, mark, isPossibleOnly ? added.get(mark) : []).map((marks) => ({
+        test: test.id,
+        mark,
+        isPossibleOnly,
+        marks,
+      })),
+    );
+  const alsoAdded = carried.filter(({ mark }) => added.has(mark));
+  return [...stacks(carried, false), ...stacks(alsoAdded, true)];
 });
 
 /** A test on which one of `uses` would notice stacking. With no `names`, any custom mark counts. */

@@ -16,7 +16,7 @@ import {
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf, ownerOf, returnedBy } from '../syntax/statements.js';
-import { lookupOf, projectMatches } from './lookups.js';
+import { lookupOf } from './lookups.js';
 import { isNodeClass, looksLikeTestNode } from './receivers.js';
 
 const MESSAGE = 'this test double offers get_marker to callers that no longer use it';
@@ -110,7 +110,7 @@ export function reportDoubles(context: Context, demandOf: () => Demand): Report[
 /** What callers that have been migrated already ask for. */
 export function settledDemand({ project, file }: Context): Demand {
   const calls = (method: string): boolean =>
-    projectMatches(project, file.root, method, new RegExp(`\\.${method}\\(`));
+    project.graph.anyMatches(method, new RegExp(`\\.${method}\\(`), file.path);
   if (calls('iter_markers')) return 'all';
   return calls('get_closest_marker') ? 'closest' : undefined;
 }

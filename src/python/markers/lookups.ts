@@ -47,18 +47,13 @@ export function callOn(lookup: Lookup, method: string, source: Source): Edit {
     : source.replace(lookup.node, `${lookup.receiver}.${method}(${nameText(lookup, source)})`);
 }
 
-/** Whether any Python file of the project around `place` matches. */
-export function projectMatches(project: Project, place: Node, word: string, pattern: RegExp): boolean {
-  return project.graph.anyMatches(word, pattern, place.file.path);
-}
-
 /** Whether the project applies or registers a mark of this name. */
 export function isProjectMark(project: Project, place: Node, name: string): boolean {
   if (!/^[a-z]\w*$/i.test(name) || name === 'pytestmark') return false;
   if (BUILT_IN_MARKS.has(name) || registeredMarks(pytestConfigOf(dirname(place.file.path))).includes(name))
     return true;
   const applied = `(?:\\bmark\\.|@m\\.|(?:add_marker\\(|applymarker\\(|['"]markers['"],)\\s*['"])${name}\\b`;
-  return projectMatches(project, place, name, new RegExp(applied));
+  return project.graph.anyMatches(name, new RegExp(applied), place.file.path);
 }
 
 function getMarkerLookup(project: Project, call: Node): Lookup | undefined {

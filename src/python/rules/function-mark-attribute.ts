@@ -1,5 +1,4 @@
 import { lateSourceOfMark, lookupsIn, MODERN_LOOKUP, reportLookup } from '../markers/report.js';
-import { projectMatches } from '../markers/lookups.js';
 import type { PythonRule } from '../rule.js';
 import { stringOf } from '../syntax/expressions.js';
 import { nodeAttributes } from '../triggers.js';
@@ -31,7 +30,7 @@ project uses or registers as marks, and chooses between the two lookups as \`get
       const late = lookup.receiver.endsWith('.definition')
         ? undefined
         : lateSourceOfMark(context, lookup, false);
-      const doubt = projectMatches(context.project, lookup.node, name, assignment)
+      const doubt = context.project.graph.anyMatches(name, assignment, lookup.node.file.path)
         ? 'the project also sets this attribute itself'
         : late && `the node also sees the mark from ${late}`;
       return reportLookup(context, lookup, 'marks are no longer attributes of the test function', doubt);

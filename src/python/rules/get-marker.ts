@@ -3,7 +3,7 @@ import { readsMarkData } from '../../marks/marker-flow.js';
 import { MAY_NOT_BE_NODE, weighEvidence } from '../../marks/node-names.js';
 import { GET_MARKER } from '../../marks/rule-info.js';
 import { type Demand, reportDoubles, settledDemand } from '../markers/doubles.js';
-import { isProjectMark, type Lookup, lookupOf, projectMatches } from '../markers/lookups.js';
+import { isProjectMark, type Lookup, lookupOf } from '../markers/lookups.js';
 import { guessTestNode, looksLikeTestNode, speaksOfPytest } from '../markers/receivers.js';
 import { lookupsIn, MODERN_LOOKUP, namesOf, reportLookup, traceOf } from '../markers/report.js';
 import { type Context, type PythonRule, report } from '../rule.js';
@@ -30,7 +30,7 @@ function checkCall(context: Context, lookup: Lookup): Report[] {
     isInTestCode: speaksOfPytest(node.file),
     readsMarkData: () => readsMarkData(traceOf(project, node)),
     asksForMark: () => namesOf(project, lookup)?.every((name) => isProjectMark(project, node, name)) ?? false,
-    hasRival: () => projectMatches(project, node, 'def get_marker', /def get_marker\(\s*self\b/),
+    hasRival: () => project.graph.anyMatches('def get_marker', /def get_marker\(\s*self\b/, node.file.path),
   });
   return isNode === 'no'
     ? []

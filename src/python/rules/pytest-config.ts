@@ -1,4 +1,3 @@
-import { projectMatches } from '../markers/lookups.js';
 import { mentionsAmong } from '../names/references.js';
 import { type PythonRule, report } from '../rule.js';
 import { consumerOf } from '../syntax/expressions.js';
@@ -33,7 +32,7 @@ which means moving the code. A project that sets \`pytest.config\` itself is lef
     const isCondition = (node: Node): boolean =>
       /^(?:skipif|xfail)$/.test(consumerOf(node) ?? '') && /\bpytest\.config\b/.test(node.text);
     const places = [...inCode.map(({ node }) => node), ...nodes('string').filter(isCondition)];
-    if (places.length === 0 || projectMatches(project, file.root, 'pytest.config', /\bpytest\.config = /))
+    if (places.length === 0 || project.graph.anyMatches('pytest.config', /\bpytest\.config = /, file.path))
       return [];
     return places.map((node) => report(node, 'pytest.config was removed', adviceAt(node)));
   },

@@ -1,7 +1,6 @@
 import type { Report } from '../../engine/types.js';
 import { removeImportedName } from '../edit/imports.js';
 import { removeStatement } from '../edit/statements.js';
-import { projectMatches } from '../markers/lookups.js';
 import { speaksOfPytest } from '../markers/receivers.js';
 import { MODERN_LOOKUP } from '../markers/report.js';
 import { type Mention, mentionsAmong } from '../names/references.js';
@@ -41,7 +40,7 @@ function checkMarkname({ project, source, file }: Context, access: Node): Report
   if (!name || lastName(access) !== 'markname' || isTarget(access) || !speaksOfPytest(file)) return [];
   if (
     access.child('object')?.text === 'self' ||
-    projectMatches(project, access, 'markname', /\.markname = |def markname\b/)
+    project.graph.anyMatches('markname', /\.markname = |def markname\b/, access.file.path)
   )
     return [];
   return [report(name, 'markname was removed', 'Use name.', [source.replace(name, 'name')])];

@@ -1,6 +1,5 @@
 import type { Edit, Report, RuleInfo } from '../../engine/types.js';
 import { removeImportedName } from '../edit/imports.js';
-import { projectMatches } from '../markers/lookups.js';
 import { looksLikeTestNode } from '../markers/receivers.js';
 import { bindingOf } from '../names/bindings.js';
 import { fixtureNameOf } from '../names/marks.js';
@@ -84,7 +83,8 @@ function attributeSites({ project, source, nodes }: Context, { from, to }: Renam
 
 function fixtureSites({ project, source, file, nodes }: Context, { from, to }: Rename): Sites {
   const named = nodes('identifier', 'string').filter((node) => (stringOf(node) ?? node.text) === from);
-  if (named.length === 0 || projectMatches(project, file.root, from, new RegExp(`def ${from}\\(`))) return [];
+  if (named.length === 0 || project.graph.anyMatches(from, new RegExp(`def ${from}\\(`), file.path))
+    return [];
   return named.flatMap((node): Sites => {
     const call = passingOf(node)?.call;
     if (node.is('string')) {
