@@ -29,6 +29,10 @@ const ROUTES: Record<string, Record<string, string>> = {
       'import marks\ntry:\n    one = marks.near\n    two = marks.far\nexcept ImportError:\n    pass\n',
     'test_a.py': `from more import *\n@one\n@two\n${TEST}`,
   },
+  'chained and unpacking assignments': {
+    'more.py': 'import marks\nfirst = one = marks.near\na, b, two = 1, 2, marks.far\n',
+    'test_a.py': `from more import one, two\n@one\n@two\n${TEST}`,
+  },
   'a chain of base classes': {
     'middle.py': 'from marks import Base, near\n@near\nclass Middle(Base):\n    pass\n',
     'test_a.py': 'from middle import Middle\nclass TestA(Middle):\n    pass\n',

@@ -12,7 +12,7 @@ const IN_GETATTR = /(?<=\bgetattr\(\s{0,40}[\w.]{0,60})/y;
 // Beyond this the names have spread through ordinary code, and whole files are quicker to follow.
 const MAX_STEPS = 20_000;
 const BOUND =
-  /\b(?:def|class|for|as) (\w+)|^[ \t]*(\w+)(?:, ?(\w+))?(?=[^\n=(]{0,80}=(?!=)|\.(?:append|extend|insert)\()/gm;
+  /\b(?:def|class|for|as) (\w+)|\b(\w+)(?=(?:, ?\w{1,80}){0,20}\)? = )|^[ \t]*(\w+)(?:, ?(\w+))?(?=[^\n=(]{0,80}=(?!=)|\.(?:append|extend|insert)\()/gm;
 
 /** Where a text may make a mark of this name, or with no name any mark. */
 function makingOffsets(project: Project, document: Document, name: string | undefined): number[] {
