@@ -1,6 +1,7 @@
-import { cached, memoized, unique } from './collections.js';
-import { escapeRegExp, wordOffsets } from './text.js';
+import { memoized, unique } from './collections.js';
+import { wordOffsets } from './text.js';
 import type { Document } from './types.js';
+import { createWordSearch } from './word-search.js';
 import type { Workspace } from './workspace.js';
 
 export interface Scan {
@@ -31,17 +32,15 @@ export function matchesAt(pattern: RegExp, text: string, offset: number): boolea
 export function createScanner(
   triggers: readonly Trigger[],
 ): (trigger: Trigger, document: Document, workspace: Workspace) => readonly number[] {
-  const words = unique(triggers.flatMap((trigger) => trigger.words));
-  const choices = words.map((word) => escapeRegExp(word) + (word.endsWith('_') ? '' : '\\b'));
-  const pattern = new RegExp(`\\b(?:${choices.join('|')})`, 'g');
+  const search = createWordSearch(unique(triggers.flatMap((trigger) => trigger.words)));
   const wordsIn = memoized(({ text }: Document) => {
-    const found = new Map<string, number[]>();
-    for (const { 0: word, index } of text.matchAll(pattern)) {
-      const offsets = cached(found, word, () => []);
-      offsets.push(index);
-      RENAMING.lastIndex = index + word.length;
-      const alias = text[index + word.length] === ' ' ? RENAMING.exec(text)?.[1] : undefined;
-      if (alias) for (const offset of wordOffsets(text, alias)) offsets.push(offset);
+    const found = search(text);
+    for (const [word, offsets] of found) {
+      for (const end of offsets.map((offset) => offset + word.length)) {
+        RENAMING.lastIndex = end;
+        const alias = text.startsWith(' as ', end) ? RENAMING.exec(text)?.[1] : undefined;
+        if (alias) for (const offset of wordOffsets(text, alias)) offsets.push(offset);
+      }
     }
     return found;
   });

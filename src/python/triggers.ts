@@ -1,7 +1,7 @@
 import { hasWord, wordOffsets } from '../engine/text.js';
 import { matchesAt, type Scan, type Trigger } from '../engine/trigger.js';
 import { importsOf } from './names/imports.js';
-import { argumentStarts } from './syntax/lexer.js';
+import { argumentStarts } from './syntax/skim.js';
 
 /** Calls of one of `functions` that pass `keyword`. */
 export function callsWithKeyword(functions: readonly string[], keyword: string): Trigger {

@@ -11,7 +11,7 @@ import { type Parametrization, parametrizationOf } from '../rows/parametrization
 import { parametrizeArguments } from '../rows/triggers.js';
 import { type Context, type PythonRule, report } from '../rule.js';
 import { bare, calleeOf } from '../syntax/expressions.js';
-import { skimBrackets } from '../syntax/lexer.js';
+import { skimBrackets } from '../syntax/skim.js';
 import type { Node } from '../syntax/node.js';
 import { decoratorsOf, ownNodes, returnedBy, statementOf } from '../syntax/statements.js';
 

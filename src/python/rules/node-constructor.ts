@@ -17,7 +17,7 @@ import {
   positionalsOf,
   receiverOf,
 } from '../syntax/expressions.js';
-import { argumentStarts } from '../syntax/lexer.js';
+import { argumentStarts } from '../syntax/skim.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf, parametersOf } from '../syntax/statements.js';
 

@@ -1,5 +1,8 @@
+import { narrowed } from '../../engine/bytes.js';
 import { checkNesting } from '../../engine/limits.js';
+import { matchesAt } from '../../engine/trigger.js';
 import type { Range } from '../../engine/types.js';
+import { endOfLine, skipString } from './skim.js';
 
 /** A statement's line with its continuation lines, from its first token to its last. */
 export interface LogicalLine extends Range {
@@ -17,164 +20,117 @@ export interface Lexed {
 
 // No expression continues with these, so they show that a bracket above was never closed.
 const SURELY_STATEMENT = /[ \t]*(?:def|class|import|async def) |@\w/y;
-const SIGNIFICANT = oneOf('#\'"()[]{}\n');
-const BLANK = oneOf(' \t\f\r');
-const STRING_STOPS = { "'": oneOf("'\\\n{"), '"': oneOf('"\\\n{') };
-const ITEM_STOPS = oneOf('#\'"()[]{},');
-const NESTED_STOPS = oneOf('#\'"()[]{}');
-const FILLER = /\s*(?:#.*\s*)*/y;
-const FIELD_STOPS = oneOf('\'"()[]{}:\n');
 
-/** A lookup table: over the short stretches between stops, a loop beats a regular expression. */
-function oneOf(characters: string): Uint8Array {
-  return Uint8Array.from({ length: 128 }, (_, code) =>
-    Number(characters.includes(String.fromCharCode(code))),
-  );
+const enum Byte {
+  End = 0,
+  Tab = 9,
+  LineFeed = 10,
+  FormFeed = 12,
+  Return = 13,
+  Space = 32,
+  Backslash = 92,
+  Brace = 123,
 }
 
-function search(stops: Uint8Array, text: string, from: number): number {
-  for (let at = from; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code < 128 && stops[code] === 1) return at;
-  }
-  return text.length;
+/** In the order of `KINDS`. */
+const enum Kind {
+  Other,
+  Blank,
+  Comment,
+  Quote,
+  Opener,
+  Closer,
+  LineEnd,
 }
 
-function skipBlanks(text: string, from: number): number {
+const KINDS = Uint8Array.from(
+  { length: 256 },
+  (_, byte) =>
+    [' \t\f\r', '#', '\'"', '([{', ')]}', '\n\0'].findIndex((each) =>
+      each.includes(String.fromCharCode(byte)),
+    ) + 1,
+);
+
+function skipBlanks(bytes: Uint8Array, from: number): number {
   let at = from;
-  while (at < text.length && BLANK[text.charCodeAt(at)] === 1) at++;
+  while (KINDS[bytes[at] as number] === Kind.Blank) at++;
   return at;
 }
 
-function isFormatString(text: string, quote: number): boolean {
-  return (
-    /[a-z]/i.test(text.charAt(quote - 1)) &&
-    /(?:^|\W)(?:r?[ft]|[ft]r)$/i.test(text.slice(Math.max(0, quote - 3), quote))
-  );
-}
-
-/** The end of the expression in an f-string's field, which since Python 3.12 may reuse the quote. */
-function skipField(text: string, from: number, depth: number): number {
-  checkNesting(depth);
-  for (let at = from, open = 0; ;) {
-    at = search(FIELD_STOPS, text, at);
-    const character = text.charAt(at);
-    if (character === '"' || character === "'") at = skipString(text, at, depth + 1);
-    else if (character === '' || character === '\n' || (open === 0 && !'([{'.includes(character))) return at;
-    else {
-      if (character !== ':') open += '([{'.includes(character) ? 1 : -1;
-      at++;
-    }
-  }
-}
-
-/** The end of the string whose quote is at `start`. An unterminated one ends with its line. */
-function skipString(text: string, start: number, depth = 0): number {
-  const quote = text[start] as '"' | "'";
-  const closer = text[start + 1] === quote && text[start + 2] === quote ? quote.repeat(3) : quote;
-  for (let at = start + closer.length; ;) {
-    at = search(STRING_STOPS[quote], text, at);
-    const character = text[at];
-    if (character === undefined || (character === '\n' && closer === quote)) return at;
-    if (text.startsWith(closer, at)) return at + closer.length;
-    if (character === '\\') at += text[at + 1] === '\r' ? 3 : 2;
-    else if (character === '{' && text[at + 1] === '{') at += 2;
-    else if (character === '{' && isFormatString(text, start)) at = skipField(text, at + 1, depth);
-    else at++;
-  }
-}
-
-function endOfLine(text: string, from: number): number {
-  const lineBreak = text.indexOf('\n', from);
-  if (lineBreak === -1) return text.length;
-  return text[lineBreak - 1] === '\r' ? lineBreak - 1 : lineBreak;
-}
-
-function trimmedEnd(text: string, end: number): number {
-  while (end > 0 && text.charCodeAt(end - 1) <= 32) end--;
-  return end;
-}
-
-function indentWidth(text: string, lineStart: number, start: number): number {
+function indentWidth(bytes: Uint8Array, lineStart: number, start: number): number {
   let width = 0;
   for (let at = lineStart; at < start; at++) {
-    if (text[at] === '\f') width = 0;
-    else width += text[at] === '\t' ? 8 - (width % 8) : 1;
+    if (bytes[at] === Byte.FormFeed) width = 0;
+    else width += bytes[at] === Byte.Tab ? 8 - (width % 8) : 1;
   }
   return width;
 }
 
+/** The closing quote of a string on one line with no escape or field, as most are. */
+function plainStringClose(bytes: Uint8Array, start: number): number | undefined {
+  const quote = bytes[start];
+  for (let at = start + 1; ; at++) {
+    const byte = bytes[at] as Byte;
+    if (byte === quote) return bytes[at + 1] === quote ? undefined : at;
+    if (byte <= Byte.LineFeed || byte === Byte.Backslash || byte === Byte.Brace) return undefined;
+  }
+}
+
+function endsInBackslash(bytes: Uint8Array, lineEnd: number): boolean {
+  const last = lineEnd > 1 && bytes[lineEnd - 1] === Byte.Return ? lineEnd - 2 : lineEnd - 1;
+  return last >= 0 && bytes[last] === Byte.Backslash;
+}
+
+function logicalLine(bytes: Uint8Array, lineStart: number, codeEnd: number): LogicalLine | undefined {
+  const start = skipBlanks(bytes, lineStart);
+  let end = codeEnd;
+  while (end > start && (bytes[end - 1] as Byte) <= Byte.Space) end--;
+  return start < end ? { start, end, indent: indentWidth(bytes, lineStart, start) } : undefined;
+}
+
 /** Splits source into logical lines, which is many times quicker than parsing it. It accepts any text. */
 export function lex(text: string): Lexed {
-  const lexed = {
-    lines: [] as LogicalLine[],
-    comments: [] as Range[],
-    multilineStrings: [] as Range[],
-    hugged: 0,
-    hanging: 0,
-  };
+  const [lines, comments, multilineStrings]: [LogicalLine[], Range[], Range[]] = [[], [], []];
+  const bytes = narrowed(text);
+  const kinds = KINDS;
   const openers: number[] = [];
-  let lineStart = 0;
-  let lastBreak = -1;
-  let nextBreak = -1;
+  let [hugged, hanging, lineStart] = [0, 0, 0];
+  let [lastBreak, nextBreak] = [-1, -1];
+  let comment: Range = { start: -1, end: -1 };
 
   for (let at = 0; lineStart < text.length; at++) {
-    at = search(SIGNIFICANT, text, at);
-    const character = text[at];
-    if (character === '#') {
-      const end = endOfLine(text, at);
-      lexed.comments.push({ start: at, end });
-      at = end - 1;
-    } else if (character === '"' || character === "'") {
-      const end = skipString(text, at);
-      if (nextBreak < at) nextBreak = endOfLine(text, at);
-      if (nextBreak < end) lexed.multilineStrings.push({ start: at, end });
-      at = end - 1;
-    } else if (character === '(' || character === '[' || character === '{') {
-      checkNesting(openers.push(at));
-    } else if (character !== '\n' && character !== undefined) {
+    let kind = kinds[bytes[at] as number] as Kind;
+    while (kind <= Kind.Blank) kind = kinds[bytes[++at] as number] as Kind;
+    if (kind === Kind.Opener) checkNesting(openers.push(at));
+    else if (kind === Kind.Closer) {
       const opener = openers.pop() ?? at;
-      if (opener < lastBreak)
-        lexed['#\n'.includes(text.charAt(skipBlanks(text, opener + 1))) ? 'hanging' : 'hugged']++;
-    } else {
+      if (opener >= lastBreak) continue;
+      const next = kinds[bytes[skipBlanks(bytes, opener + 1)] as number];
+      if (next === Kind.Comment || next === Kind.LineEnd) hanging++;
+      else hugged++;
+    } else if (kind === Kind.Quote) {
+      const close = plainStringClose(bytes, at);
+      const end = close === undefined ? skipString(text, at) : close + 1;
+      if (close === undefined && nextBreak < at) nextBreak = endOfLine(text, at);
+      if (close === undefined && nextBreak < end) multilineStrings.push({ start: at, end });
+      at = end - 1;
+    } else if (kind === Kind.Comment) {
+      comment = { start: at, end: endOfLine(text, at) };
+      comments.push(comment);
+      at = comment.end - 1;
+    } else if (bytes[at] !== Byte.End || at >= text.length) {
+      const endsInComment = comment.end >= at - 1 && comment.start >= lineStart;
       lastBreak = at;
-      const comment = lexed.comments.at(-1);
-      const endsInComment = comment !== undefined && comment.end >= at - 1 && comment.start >= lineStart;
-      SURELY_STATEMENT.lastIndex = at + 1;
       const continues =
         openers.length > 0
-          ? !SURELY_STATEMENT.test(text)
-          : !endsInComment && text[text[at - 1] === '\r' ? at - 2 : at - 1] === '\\';
-      if (continues && character !== undefined) continue;
-      const start = skipBlanks(text, lineStart);
-      const end = trimmedEnd(text, endsInComment ? comment.start : at);
-      if (start < end) lexed.lines.push({ start, end, indent: indentWidth(text, lineStart, start) });
-      openers.length = 0;
+          ? !matchesAt(SURELY_STATEMENT, text, at + 1)
+          : !endsInComment && endsInBackslash(bytes, at);
+      if (continues && at < text.length) continue;
+      const line = logicalLine(bytes, lineStart, endsInComment ? comment.start : at);
+      if (line) lines.push(line);
+      if (openers.length > 0) openers.length = 0;
       lineStart = at + 1;
     }
   }
-  return lexed;
-}
-
-/** Where each item starts in the brackets that open at `open`, and where those end. */
-export function skimBrackets(text: string, open: number): { starts: number[]; end: number } {
-  const starts: number[] = [];
-  let at = open;
-  for (let depth = 0; at < text.length; at = search(depth > 1 ? NESTED_STOPS : ITEM_STOPS, text, at + 1)) {
-    const character = text[at];
-    if (character === '#') at = endOfLine(text, at);
-    else if (character === '"' || character === "'") at = skipString(text, at) - 1;
-    else if (character === '(' || character === '[' || character === '{') depth++;
-    else if (character !== ',' && --depth === 0) break;
-    if (at !== open && character !== ',') continue;
-    FILLER.lastIndex = at + 1;
-    FILLER.test(text);
-    if (text[FILLER.lastIndex] !== ')') starts.push(FILLER.lastIndex);
-  }
-  return { starts, end: at + 1 };
-}
-
-/** Where each argument starts, in the call whose name is at `offset`. */
-export function argumentStarts(text: string, offset: number): number[] {
-  return skimBrackets(text, text.indexOf('(', offset)).starts;
+  return { lines, comments, multilineStrings, hugged, hanging };
 }
