@@ -15,7 +15,7 @@ export function cached<K, V>(store: Store<K, V>, key: K, compute: () => NoInfer<
 /** Remembers a function's result for as long as its argument lives. */
 export function memoized<K extends object, V>(compute: (key: K) => V): (key: K) => V {
   const results = new WeakMap<K, V>();
-  return (key) => cached(results, key, () => compute(key));
+  return (key) => results.get(key) ?? cached(results, key, () => compute(key));
 }
 
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {

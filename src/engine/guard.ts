@@ -47,7 +47,8 @@ function checked(frontEnd: FrontEnd, before: Document, edits: readonly Edit[]): 
   const touched = new OffsetMap(edits).spans.map((span) => span.after);
   let fault: string | undefined;
   try {
-    if (frontEnd.syntaxErrors(after, touched).length > frontEnd.syntaxErrors(before, edits).length) {
+    const faults = frontEnd.syntaxErrors(after, touched).length;
+    if (faults > 0 && faults > frontEnd.syntaxErrors(before, edits).length) {
       fault = 'the rewrite would not parse';
     } else if (losesComment(frontEnd, before, after, edits)) fault = 'the rewrite would lose a comment';
   } catch (error) {

@@ -79,7 +79,6 @@ export class Inspector {
     const suspects = [...hitsByRule].flatMap(([rule, hits]) =>
       hits.map((start) => ({ start, end: start + 1 })).filter((hit) => isWanted(rule, document.path, hit)),
     );
-    const [unreadable] = frontEnd.syntaxErrors(document, suspects);
 
     const findings = [...hitsByRule].flatMap(([rule, found]) => {
       const hits = this.options.ignoreTriggers ? undefined : found;
@@ -92,6 +91,7 @@ export class Inspector {
         .map((report) => toFinding(report, rule, document.path, vetted));
     });
     findings.sort((a, b) => a.start - b.start);
+    const [unreadable] = frontEnd.syntaxErrors(document, suspects);
     const line = unreadable && lineAt(document, unreadable.start).number;
     const error = line && `syntax error in the statement at line ${line}, which may hold legacy code`;
     return { findings, error: error || undefined };

@@ -17,6 +17,12 @@ export function overlapping<T extends Range>(sorted: readonly T[], range: Range)
   );
 }
 
+/** The member of a sorted, disjoint list that holds `offset`. */
+export function holding<T extends Range>(sorted: readonly T[], offset: number): T | undefined {
+  const item = sorted[firstIndex(sorted, ({ end }) => end > offset)];
+  return item && item.start <= offset ? item : undefined;
+}
+
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

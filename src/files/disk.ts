@@ -56,6 +56,37 @@ function load(path: string): StoredFile | ReadFailure {
   }
 }
 
+/** A file that was found readable. Its text is in memory only from when it is used until it is released. */
+class DeferredFile implements StoredFile {
+  private content: StoredFile | undefined;
+
+  constructor(readonly path: string) {}
+
+  get text(): string {
+    return this.loaded().text;
+  }
+
+  get encode(): Decoded['encode'] {
+    return this.loaded().encode;
+  }
+
+  get stamp(): string {
+    return this.loaded().stamp;
+  }
+
+  release(): void {
+    this.content = undefined;
+  }
+
+  private loaded(): StoredFile {
+    if (this.content) return this.content;
+    const file = load(this.path);
+    // One that has gone meanwhile holds nothing to migrate.
+    return (this.content =
+      'cause' in file ? { path: this.path, stamp: '', ...decode(Buffer.alloc(0), this.path) } : file);
+  }
+}
+
 /** The file system, read lazily and once. */
 export class Disk implements Storage {
   readonly walker: Walker;
@@ -73,6 +104,21 @@ export class Disk implements Storage {
 
   load(path: string): StoredFile | ReadFailure {
     return cached(this.files, path, () => load(path));
+  }
+
+  /** For a file that another thread could read. This one reads it only if its text is used. */
+  defer(path: string): void {
+    cached(this.files, path, () => new DeferredFile(path));
+  }
+
+  /**
+   * Frees the text of a file. It is read again if it is used again, and may have changed by then, so no offsets
+   * into it may be kept.
+   */
+  release(path: string): void {
+    const file = this.files.get(path);
+    if (file instanceof DeferredFile) file.release();
+    else if (file && !('cause' in file)) this.files.set(path, new DeferredFile(path));
   }
 
   /** A new view of the disk. Files that have not changed keep their identity, and so their parse. */

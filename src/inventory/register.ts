@@ -11,6 +11,7 @@ import type { Document } from '../engine/types.js';
 import { decode } from '../files/encoding.js';
 import { indentOf } from '../layout/source.js';
 import { lex } from '../python/syntax/lexer.js';
+import { lineOf } from '../python/syntax/outline.js';
 import type { Inventory } from './inventory.js';
 
 interface Registration {
@@ -49,7 +50,8 @@ function intoIni(document: Document, header: string, names: readonly string[]): 
 function intoToml(document: Document, header: string, names: readonly string[]): Insertions {
   const { text } = document;
   // TOML's strings, comments and brackets are Python's, so the lexer finds where each value ends.
-  const { lines: entries, comments } = lex(text);
+  const { lines: logical, comments } = lex(text);
+  const entries = logical.starts.flatMap((_, index) => lineOf(logical, index) ?? []);
   const textOf = ({ start, end }: { start: number; end: number }): string => text.slice(start, end);
   const array = `\nmarkers = [${lines(names, (name) => `    ${JSON.stringify(name)},`)}\n]`;
   const from = entries.findIndex((entry) => textOf(entry).replace(/[\s"']/g, '') === `[${header}]`);

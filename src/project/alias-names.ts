@@ -3,7 +3,8 @@ import { cached, memoized, reachable, unique } from '../engine/collections.js';
 import { hasWord } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
 import { type Aliases, aliasesIn } from './alias-text.js';
-import { type ImportGraph, isPackageIndex, reaches, stemOf } from './import-graph.js';
+import { type ImportGraph, isPackageIndex, stemOf } from './import-graph.js';
+import { reaches } from './imports.js';
 
 const NO_ALIASES: Aliases = { uses: [], decorators: [], offered: new Set() };
 const resultsOf = memoized((_: Document) => new Map<string, Aliases>());
@@ -16,11 +17,7 @@ export class AliasNames {
   private readonly coveredStems = new Map<readonly string[], Set<string>>();
   private readonly answers = new WeakMap<Document, Aliases>();
 
-  /** `mayNameMark` tells whether the word `mark` can be the library's in a text. */
-  constructor(
-    private readonly graph: ImportGraph,
-    private readonly mayNameMark: (document: Document) => boolean,
-  ) {}
+  constructor(private readonly graph: ImportGraph) {}
 
   in(document: Document): Aliases {
     return cached(this.answers, document, () => {
@@ -30,14 +27,14 @@ export class AliasNames {
   }
 
   private aliasesOf(document: Document, imported: readonly string[]): Aliases {
-    const seeds = this.mayNameMark(document) ? ['mark', ...imported] : imported;
+    const seeds = this.graph.reader.importsOf(document).mayNameMark ? ['mark', ...imported] : imported;
     return seeds.length === 0
       ? NO_ALIASES
       : cached(resultsOf(document), imported.join(), () => aliasesIn(document.text, seeds));
   }
 
   private importedInto(document: Document): string[] {
-    const imports = this.graph.syntax.importsOf(document);
+    const imports = this.graph.reader.importsOf(document);
     const names: string[] = [];
     for (const stem of imports.stems) {
       const offered = this.namesByStem.get(stem);
@@ -49,14 +46,14 @@ export class AliasNames {
   /** Learns what every module that `document` can reach offers. Repeats until nothing is new, so cycles end. */
   private cover(document: Document): void {
     const { graph } = this;
-    if (this.covered.has(document) || graph.syntax.importsOf(document).stems.size === 0) return;
+    if (this.covered.has(document) || graph.reader.importsOf(document).stems.length === 0) return;
     const known = cached(this.coveredStems, graph.workspace.projectFiles(document.path), () => new Set());
     const modules = new Set<Document>();
     reachable([document], (importer) => {
       this.covered.add(importer);
-      const stems = [...graph.syntax.importsOf(importer).stems].filter(
-        (stem) => !known.has(stem) && known.add(stem),
-      );
+      const stems = graph.reader
+        .importsOf(importer)
+        .stems.filter((stem) => !known.has(stem) && known.add(stem));
       const found = stems.flatMap((stem) => graph.filesCalled(stem, document.path));
       const documents = found.flatMap((path) => graph.workspace.document(path) ?? []);
       for (const each of documents) modules.add(each);
@@ -71,15 +68,15 @@ export class AliasNames {
     const imported = this.importedInto(module);
     if (learnedFrom.get(module) === imported.length) return false;
     learnedFrom.set(module, imported.length);
-    if (imported.length === 0 && !this.mayNameMark(module)) return false;
-    const { stems, bound, starred } = this.graph.syntax.importsOf(module);
+    const { stems, bound, starred, mayNameMark } = this.graph.reader.importsOf(module);
+    if (imported.length === 0 && !mayNameMark) return false;
     const submodules = isPackageIndex(module.path)
-      ? [...(bound ?? stems)].flatMap((stem) => this.graph.filesCalled(stem, module.path))
+      ? (bound ?? stems).flatMap((stem) => this.graph.filesCalled(stem, module.path))
       : [];
     const offered = [
       ...this.aliasesOf(module, imported).offered,
-      ...imported.filter((name) => bound?.has(name) ?? hasWord(module.text, name)),
-      ...[...starred].flatMap((stem) => [...(this.namesByStem.get(stem) ?? [])]),
+      ...imported.filter((name) => bound?.includes(name) ?? hasWord(module.text, name)),
+      ...starred.flatMap((stem) => [...(this.namesByStem.get(stem) ?? [])]),
       // These can be reached as `package.submodule.name`.
       ...submodules
         .filter((path) => path.startsWith(dirname(module.path)))

@@ -3,26 +3,7 @@ import { cached, compareText, groupBy, memoized, reachable, unique } from '../en
 import { hasWord } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
-
-/** What a file imports, read from its text without parsing. */
-export interface Imports {
-  /** Every word that may name an imported module. */
-  readonly stems: ReadonlySet<string>;
-  /** The words that it binds, so modules and names alike; undefined where the text does not tell. */
-  readonly bound: ReadonlySet<string> | undefined;
-  /** Those whose every name it takes in, and so passes on without mentioning any. */
-  readonly starred: ReadonlySet<string>;
-}
-
-/** Whether a file that imports from the module `stem` may reach that module's `name`. */
-export function reaches({ bound, starred }: Imports, stem: string, name: string): boolean {
-  return !bound || bound.has(name) || bound.has(stem) || starred.has(stem);
-}
-
-export interface ImportSyntax {
-  owns(path: string): boolean;
-  importsOf(document: Document): Imports;
-}
+import { type ImportReader, reaches } from './imports.js';
 
 const NO_FILES: readonly string[] = [];
 const INDEX_FILE = /^(?:__init__|index)$/;
@@ -47,10 +28,10 @@ class StemIndex {
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly syntax: ImportSyntax,
+    private readonly reader: ImportReader,
     projectFiles: readonly string[],
   ) {
-    this.paths = projectFiles.filter((path) => syntax.owns(path));
+    this.paths = projectFiles.filter((path) => reader.owns(path));
     this.files = groupBy(this.paths, stemOf);
   }
 
@@ -59,7 +40,7 @@ class StemIndex {
     if (!this.importers) {
       this.importers = new Map();
       for (const document of this.paths.flatMap((path) => this.workspace.document(path) ?? [])) {
-        for (const each of this.syntax.importsOf(document).stems) {
+        for (const each of this.reader.importsOf(document).stems) {
           if (this.files.has(each)) cached(this.importers, each, () => []).push(document.path);
         }
       }
@@ -77,7 +58,7 @@ export class ImportGraph {
     paths.flatMap((path) => this.workspace.document(path) ?? []),
   );
   private readonly indexOf = memoized(
-    (files: readonly string[]) => new StemIndex(this.workspace, this.syntax, files),
+    (files: readonly string[]) => new StemIndex(this.workspace, this.reader, files),
   );
   private readonly answersOf = memoized((_: StemIndex) => new Map<string, unknown>());
   private readonly changed: readonly Document[];
@@ -85,11 +66,11 @@ export class ImportGraph {
 
   constructor(
     readonly workspace: Workspace,
-    readonly syntax: ImportSyntax,
+    readonly reader: ImportReader,
     private readonly origin: ImportGraph | undefined,
   ) {
     this.changed = [...workspace.overlay.values()].filter(
-      (each) => syntax.owns(each.path) && each !== workspace.origin.document(each.path),
+      (each) => reader.owns(each.path) && each !== workspace.origin.document(each.path),
     );
   }
 
@@ -130,7 +111,7 @@ export class ImportGraph {
     const changedImporters = this.once('changed importers', path, () =>
       groupBy(
         this.changedAround(path).flatMap((document) =>
-          [...this.syntax.importsOf(document).stems].map((each) => ({ stem: each, document })),
+          this.reader.importsOf(document).stems.map((each) => ({ stem: each, document })),
         ),
         (edge) => edge.stem,
       ),
@@ -159,14 +140,14 @@ export class ImportGraph {
       const stem = stemOf(offerer.path);
       const importers = this.importersOf(offerer);
       for (const importer of importers) {
-        const isReached = importer !== home && reaches(this.syntax.importsOf(importer), stem, name);
+        const isReached = importer !== home && reaches(this.reader.importsOf(importer), stem, name);
         if (isReached && mentions(importer)) users.add(importer);
       }
       // A package that imports its own submodule offers it as an attribute.
       const isParent = ({ path }: Document): boolean =>
         offerer === home && isPackageIndex(path) && home.path.startsWith(dirname(path));
       return importers.filter(
-        (each) => users.has(each) || this.syntax.importsOf(each).starred.has(stem) || isParent(each),
+        (each) => users.has(each) || this.reader.importsOf(each).starred.includes(stem) || isParent(each),
       );
     });
     return [...users];

@@ -12,7 +12,7 @@ import type { Context } from './rule.js';
 import { MARK_RULES, REMOVAL_RULES } from './rules/index.js';
 import { isInVersionShim } from './shims.js';
 import { calleeOf } from './syntax/expressions.js';
-import { PythonFile, UNREADABLE } from './syntax/file.js';
+import { PythonFile } from './syntax/file.js';
 import type { Node } from './syntax/node.js';
 import { loadParser } from './syntax/parser.js';
 import { statementOf } from './syntax/statements.js';
@@ -60,7 +60,7 @@ const frontEnd: FrontEnd = {
   syntaxErrors(document, ranges) {
     const file = PythonFile.of(document);
     const code = ranges.filter(({ start, end }) => end > start + 1 || !file.isProse(start));
-    return file.statementsAt(code).filter((statement) => statement.is(UNREADABLE));
+    return file.unreadableAt(code);
   },
   reformat: (document, edits, settings) => reformatPython(PythonFile.of(document), edits, settings),
 };

@@ -5,13 +5,8 @@ import { AliasNames } from '../project/alias-names.js';
 import { ImportGraph } from '../project/import-graph.js';
 import { questionsAbout } from '../project/questions.js';
 import { Modules } from './modules.js';
-import { importsOf, PYTHON_IMPORTS } from './names/imports.js';
+import { PYTHON_IMPORTS } from './names/imports.js';
 import { PythonFile } from './syntax/file.js';
-
-function mayNameMark(document: Document): boolean {
-  const { mentionsPytest, bound, starred } = importsOf(document);
-  return mentionsPytest || bound?.has('mark') === true || starred.size > 0;
-}
 
 /** The lazy index of the Python files in a workspace. */
 export class Project {
@@ -24,7 +19,7 @@ export class Project {
   private constructor(readonly workspace: Workspace) {
     const origin = workspace.origin === workspace ? undefined : Project.of(workspace.origin);
     this.graph = new ImportGraph(workspace, PYTHON_IMPORTS, origin?.graph);
-    this.aliases = origin?.aliases ?? new AliasNames(this.graph, mayNameMark);
+    this.aliases = origin?.aliases ?? new AliasNames(this.graph);
     this.modules = origin?.modules ?? new Modules(workspace, this.graph);
   }
 

@@ -1,11 +1,17 @@
 import type { Options } from '../public-types.js';
 import type { Discovery } from './discover.js';
-import type { Suspect } from './session.js';
+import type { Digest, Suspect } from './session.js';
+
+/** The threads go over the files twice: first they read the imports, then they search for triggers. */
+export const enum Stage {
+  Digest,
+  Screen,
+}
 
 export interface Setup extends Pick<Discovery, 'anchors' | 'targets' | 'named'> {
   readonly options: Options;
   readonly cwd: string;
-  /** The number of batches taken so far, shared by all threads. */
+  /** For each stage, the number of batches taken so far, shared by all threads. */
   readonly taken: Int32Array;
 }
 
@@ -15,6 +21,8 @@ export interface Screening {
   readonly suspects: readonly Suspect[];
 }
 
+export type Message = Screening | { readonly digests: readonly Digest[] };
+
 export const BATCH_SIZE = 50;
 
 export function batchAt(targets: readonly string[], index: number): readonly string[] {
@@ -22,12 +30,12 @@ export function batchAt(targets: readonly string[], index: number): readonly str
 }
 
 /** Takes batches that no other thread has, one at a time. */
-export function* batchesOf({
-  targets,
-  taken,
-}: Setup): Generator<{ index: number; paths: readonly string[] }, undefined> {
+export function* batchesOf(
+  { targets, taken }: Setup,
+  stage: Stage,
+): Generator<{ index: number; paths: readonly string[] }, undefined> {
   for (;;) {
-    const index = Atomics.add(taken, 0, 1);
+    const index = Atomics.add(taken, stage, 1);
     const paths = batchAt(targets, index);
     if (paths.length === 0) return;
     yield { index, paths };

@@ -3,9 +3,12 @@ import type { Language } from '../engine/language.js';
 import type { RuleInfo } from '../engine/types.js';
 import { ini } from '../ini/index.js';
 import { INI_RULES } from '../ini/rules.js';
+import type { ImportReader } from '../project/imports.js';
 import { python } from '../python/index.js';
+import { PYTHON_IMPORTS } from '../python/names/imports.js';
 import { MARK_RULES, REMOVAL_RULES } from '../python/rules/index.js';
 import { typescript } from '../typescript/index.js';
+import { SCRIPT_IMPORTS } from '../typescript/text-index.js';
 
 export const LANGUAGES: readonly Language[] = [python, typescript, ini];
 
@@ -35,4 +38,8 @@ export function ruleCalled(id: string): RuleInfo | undefined {
 
 export function isSource(path: string): boolean {
   return LANGUAGES.some((language) => language.owns(path));
+}
+
+export function importReaderOf(path: string): ImportReader | undefined {
+  return [PYTHON_IMPORTS, SCRIPT_IMPORTS].find((reader) => reader.owns(path));
 }

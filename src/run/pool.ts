@@ -4,7 +4,15 @@ import { Worker } from 'node:worker_threads';
 import { assetPath } from '../assets.js';
 import type { Inspection } from '../engine/inspector.js';
 import type { Inspections } from '../engine/migrate.js';
-import { BATCH_SIZE, batchAt, batchesOf, type Screening, type Setup } from './batches.js';
+import {
+  BATCH_SIZE,
+  batchAt,
+  batchesOf,
+  type Message,
+  type Screening,
+  type Setup,
+  Stage,
+} from './batches.js';
 import type { Session } from './session.js';
 
 // A thread starts cold and indexes the project again, which fewer files than this do not repay.
@@ -26,18 +34,30 @@ export async function inspectTargets(
   onProgress?: (done: number, total: number) => void,
 ): Promise<Inspections> {
   const { targets } = run;
-  const setup = { ...run, taken: new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)) };
+  const setup = { ...run, taken: new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT)) };
   const open = new Set(Array.from({ length: Math.ceil(targets.length / BATCH_SIZE) }, (_, index) => index));
   const arrived: Screening[] = [];
   const helpers = new Set<Worker>();
   while (helpers.size < Math.min(jobs, open.size) - 1) {
     const helper = new Worker(assetPath('worker.js'), { workerData: setup });
     // A thread that dies costs time and no result: what it took is searched again below.
-    helper.on('message', (screening: Screening) => arrived.push(screening)).on('error', () => undefined);
+    helper
+      .on('message', (message: Message) => {
+        if (!('digests' in message)) return arrived.push(message);
+        session.adopt(message.digests);
+        for (const other of helpers) if (other !== helper) other.postMessage(message.digests);
+      })
+      .on('error', () => undefined);
     helpers.add(helper.on('exit', () => helpers.delete(helper)));
   }
 
-  const own = batchesOf(setup);
+  for (const { paths } of helpers.size > 0 ? batchesOf(setup, Stage.Digest) : []) {
+    const digests = session.digest(paths);
+    for (const helper of helpers) helper.postMessage(digests);
+    await nextTurn();
+  }
+
+  const own = batchesOf(setup, Stage.Screen);
   const screen = (index: number | undefined): Screening | undefined =>
     index === undefined
       ? undefined

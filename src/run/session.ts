@@ -3,7 +3,8 @@ import { type Hits, type Inspection, Inspector } from '../engine/inspector.js';
 import { Workspace } from '../engine/workspace.js';
 import type { Disk } from '../files/disk.js';
 import { isReadOnly } from '../files/write.js';
-import { LANGUAGES, RULES } from './catalogue.js';
+import type { Imports } from '../project/imports.js';
+import { importReaderOf, LANGUAGES, RULES } from './catalogue.js';
 
 export interface Scope {
   readonly disk: Disk;
@@ -17,6 +18,12 @@ export interface Suspect {
   readonly path: string;
   readonly stamp?: string;
   readonly hits?: Hits;
+}
+
+/** What the project index needs from a file. */
+export interface Digest {
+  readonly path: string;
+  readonly imports: Imports;
 }
 
 /** The engine, set up for the files of one run. */
@@ -42,6 +49,27 @@ export class Session {
         return isReadOnly(path) ? 'is read-only' : undefined;
       },
     });
+  }
+
+  /** Reads the imports of these files, and keeps no text. */
+  digest(paths: readonly string[]): Digest[] {
+    const { disk } = this.scope;
+    const digests = paths.flatMap((path) => {
+      const [reader, file] = [importReaderOf(path), disk.read(path)];
+      disk.release(path);
+      return reader && file ? { path, imports: reader.importsOf(file) } : [];
+    });
+    this.adopt(digests);
+    return digests;
+  }
+
+  adopt(digests: readonly Digest[]): void {
+    const { disk } = this.scope;
+    for (const { path, imports } of digests) {
+      disk.defer(path);
+      const file = disk.read(path);
+      if (file) importReaderOf(path)?.adopt(file, imports);
+    }
   }
 
   /** Searches a stored file's text. Undefined if that shows that there is nothing to do. */

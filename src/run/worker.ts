@@ -1,16 +1,27 @@
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import { Configuration } from '../config/configuration.js';
 import { Disk } from '../files/disk.js';
-import { batchesOf, type Screening, type Setup } from './batches.js';
+import { batchesOf, type Message, type Setup, Stage } from './batches.js';
 import { isSource, RULE_SET } from './catalogue.js';
-import { Session } from './session.js';
+import { type Digest, Session } from './session.js';
 
 const setup = workerData as Setup;
 const { options, cwd, anchors, targets, named } = setup;
 const configuration = new Configuration(options, RULE_SET, cwd);
-const session = new Session({ disk: new Disk(isSource, anchors), configuration, targets, named });
+const disk = new Disk(isSource, anchors);
+const session = new Session({ disk, configuration, targets, named });
 
-for (const { index, paths } of batchesOf(setup)) {
-  const screening: Screening = { index, suspects: paths.flatMap((path) => session.screen(path) ?? []) };
-  parentPort?.postMessage(screening);
+const post = (message: Message): void => parentPort?.postMessage(message);
+
+function adoptArrived(): void {
+  for (let received; (received = parentPort && receiveMessageOnPort(parentPort));)
+    session.adopt(received.message as Digest[]);
+}
+
+for (const { paths } of batchesOf(setup, Stage.Digest)) post({ digests: session.digest(paths) });
+
+for (const { index, paths } of batchesOf(setup, Stage.Screen)) {
+  adoptArrived();
+  post({ index, suspects: paths.flatMap((path) => session.screen(path) ?? []) });
+  for (const path of paths) disk.release(path);
 }

@@ -1,13 +1,14 @@
 import { basename, dirname, resolve } from 'node:path';
-import { memoized } from '../engine/collections.js';
+import { memoized, unique } from '../engine/collections.js';
 import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
 import { AliasNames } from '../project/alias-names.js';
-import { ImportGraph, type Imports, type ImportSyntax, stemOf } from '../project/import-graph.js';
+import { ImportGraph, stemOf } from '../project/import-graph.js';
+import { ImportReader, type Imports } from '../project/imports.js';
 
 const SPECIFIER = /\b(?:from|import|require)\s{0,9}\(?\s{0,9}['"]([^'"\n]{1,300})['"]/g;
 
-const importsOf = memoized(({ path, text }: Document): Imports => {
+function readImports({ path, text }: Document): Imports {
   const specifiers = Array.from(text.matchAll(SPECIFIER), ([, specifier = '']) => specifier).filter(
     (each) => !each.startsWith('node:'),
   );
@@ -16,13 +17,14 @@ const importsOf = memoized(({ path, text }: Document): Imports => {
     return [stemOf(target), basename(target)];
   });
   const passesAll = /\bexport \*|\.\.\.require\(|exports = require\(/.test(text);
-  return { stems: new Set(stems), bound: undefined, starred: new Set(passesAll ? stems : []) };
-});
+  const mayNameMark = /\bmark(?:\s*[.[,}:;]| as )/.test(text);
+  return { stems: unique(stems), bound: undefined, starred: passesAll ? stems : [], mayNameMark };
+}
 
-export const SCRIPT_IMPORTS: ImportSyntax = {
-  owns: (path) => /\.(?:[cm]?[jt]s|[jt]sx)$/.test(path) && !/\.d\.(?:\w+\.)?[cm]?ts$/.test(path),
-  importsOf,
-};
+export const SCRIPT_IMPORTS = new ImportReader(
+  (path) => /\.(?:[cm]?[jt]s|[jt]sx)$/.test(path) && !/\.d\.(?:\w+\.)?[cm]?ts$/.test(path),
+  readImports,
+);
 
 interface TextIndex {
   readonly graph: ImportGraph;
@@ -33,6 +35,5 @@ interface TextIndex {
 export const indexOf = memoized((workspace: Workspace): TextIndex => {
   const origin = workspace.origin === workspace ? undefined : indexOf(workspace.origin);
   const graph = new ImportGraph(workspace, SCRIPT_IMPORTS, origin?.graph);
-  const mayNameMark = ({ text }: Document): boolean => /\bmark(?:\s*[.[,}:;]| as )/.test(text);
-  return { graph, aliases: origin?.aliases ?? new AliasNames(graph, mayNameMark) };
+  return { graph, aliases: origin?.aliases ?? new AliasNames(graph) };
 });

@@ -1,5 +1,5 @@
-import { cached, compareText, memoized } from '../../engine/collections.js';
-import { hasWord } from '../../engine/text.js';
+import { cached, compareText, memoized, unique } from '../../engine/collections.js';
+import { hasWord, wordOffsets } from '../../engine/text.js';
 import type { Edit } from '../../engine/types.js';
 import { insertItem, type Listing, removeItem } from '../../layout/listing.js';
 import type { Source } from '../../layout/source.js';
@@ -12,6 +12,7 @@ import { STANDARD_LIBRARY } from '../names/well-known.js';
 import type { Project } from '../project.js';
 import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
+import { lineIndexAt, lineOf } from '../syntax/outline.js';
 import { expressionOf } from '../syntax/statements.js';
 import { removeStatement } from './statements.js';
 
@@ -22,12 +23,11 @@ const importsByModule = memoized((_: PythonFile) => new Map<string, Node[]>());
 /** The import statements that mention a module. */
 function importsMentioning(file: PythonFile, module: string): Node[] {
   const mentions = new RegExp(`^(?:import|from)\\b[^]*\\b${module === 'pytest' ? 'py\\.?test' : module}\\b`);
+  const { lines } = file.lexed;
   return cached(importsByModule(file), module, () =>
-    file.lexed.lines
-      .filter(
-        ({ start, end }) =>
-          'if'.includes(file.text.charAt(start)) && mentions.test(file.text.slice(start, end)),
-      )
+    unique(wordOffsets(file.text, 'import').map((offset) => lineIndexAt(lines, offset)))
+      .flatMap((index) => lineOf(lines, index) ?? [])
+      .filter(({ start, end }) => mentions.test(file.text.slice(start, end)))
       .map(({ start }) => file.nodeAt(start))
       .filter((node) => node.is(...IMPORTS)),
   );
@@ -141,7 +141,7 @@ export function spell(
   const names = statements.flatMap(namesBoundBy).map(({ text }) => text);
 
   const mayBeStarred =
-    importsOf(file.document).starred.size > 0 || statements.some(({ text }) => text.endsWith('*'));
+    importsOf(file.document).starred.length > 0 || statements.some(({ text }) => text.endsWith('*'));
   const direct = [...names, ...(mayBeStarred ? [member] : [])].find(
     (name) => means(name) === `${module}.${member}`,
   );

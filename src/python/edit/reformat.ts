@@ -8,6 +8,7 @@ import { reformatUnits, type Unit } from '../../layout/reformat.js';
 import type { Source } from '../../layout/source.js';
 import { withoutUnusedImports } from '../../layout/unused-imports.js';
 import { PythonFile } from '../syntax/file.js';
+import { lineOf } from '../syntax/outline.js';
 import { namesFromPytest, removeImportOf } from './imports.js';
 import { realignments } from './realign.js';
 import { isHandFormatted, sourceOf } from './source.js';
@@ -63,7 +64,10 @@ function scaffoldFor(source: Source, code: Range): { prefix: string; suffix: str
 /** The logical line that holds an edit, or else the whole statement. */
 function unitOf(file: PythonFile, source: Source, edit: Edit): Unit | undefined {
   const { lines } = file.lexed;
-  const line = lines[firstIndex(lines, (each) => source.line(each.end).end >= edit.start)];
+  const line = lineOf(
+    lines,
+    firstIndex(lines.ends, (end) => source.line(end).end >= edit.start),
+  );
   const holds = (range: Range | undefined): boolean =>
     range !== undefined && contains(source.wholeLines(range), edit);
   const code = holds(line) ? line : file.placesOf({ start: edit.start, end: edit.end + 1 })[0]?.span;

@@ -13,8 +13,8 @@ export function isHandFormatted({ lexed }: PythonFile): boolean {
 }
 
 function indentUnitOf({ text, lexed }: PythonFile): string {
-  const line = lexed.lines.find(({ indent }) => indent > 0);
-  return line ? text.slice(text.lastIndexOf('\n', line.start) + 1, line.start).replace(/^.*\f/, '') : '    ';
+  const start = lexed.lines.starts[lexed.lines.indents.findIndex((indent) => indent > 0)];
+  return start ? text.slice(text.lastIndexOf('\n', start) + 1, start).replace(/^.*\f/, '') : '    ';
 }
 
 const sourcesOf = memoized((_: PythonFile) => new Map<number | undefined, Source>());

@@ -1,6 +1,7 @@
 import type { Edit, Range } from '../../engine/types.js';
 import type { Source } from '../../layout/source.js';
 import type { Node } from '../syntax/node.js';
+import { lineIndexAt, lineOf } from '../syntax/outline.js';
 
 /** Whether a statement shares its lines with no other code. */
 export function hasOwnLines(source: Source, statement: Range): boolean {
@@ -43,6 +44,7 @@ export function insertLineBelow(source: Source, statement: Range, line: string):
 
 /** The lines of an indented block, with the comments between its header and its first statement. */
 export function blockLines(source: Source, block: Node): Range {
-  const header = block.file.lexed.lines.findLast(({ end }) => end <= block.start);
+  const { lines } = block.file.lexed;
+  const header = lineOf(lines, lineIndexAt(lines, block.start) - 1);
   return { start: source.wholeLines(header ?? block).end, end: source.wholeLines(block).end };
 }

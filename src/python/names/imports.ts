@@ -1,8 +1,8 @@
 import { basename, dirname } from 'node:path';
-import { memoized } from '../../engine/collections.js';
+import { memoized, unique } from '../../engine/collections.js';
 import { hasWord, wordOffsets } from '../../engine/text.js';
 import type { Document } from '../../engine/types.js';
-import type { Imports, ImportSyntax } from '../../project/import-graph.js';
+import { ImportReader, type Imports } from '../../project/imports.js';
 import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import type { Binding } from './bindings.js';
@@ -13,8 +13,12 @@ export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest'
 const IMPORTED_NAMES = /import(?:[ \t]*\(([^)]{0,20000})\)|[ \t]*(\*)|[ \t]((?:[^\n\\]|\\\r?\n){0,5000}))/y;
 const STATEMENT_START =
   /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from[ \t]{1,9}(\.{0,9})([\w.]{0,200})[\s\\]{1,80})?)/y;
+const FIRST_WORD = /\w+/;
 
 const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_PACKAGES.has(word);
+
+/** Copies of these words. A slice of a file's text would keep the whole text in memory. */
+const detached = (words: readonly string[]): string[] => ['', ...words].join('\n').split('\n').slice(1);
 
 interface PythonImports extends Imports {
   /** Names of pytest may stand in the text without `pytest.` before them. */
@@ -22,28 +26,45 @@ interface PythonImports extends Imports {
   readonly mentionsPytest: boolean;
 }
 
-export const importsOf = memoized(({ path, text }: Document): PythonImports => {
+function readImports({ path, text }: Document): PythonImports {
   let renamesPytest = false;
-  const [stems, bound, starred] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  const [lists, sources, starred]: [string[], string[], string[]] = [[], [], []];
   for (const at of wordOffsets(text, 'import')) {
     STATEMENT_START.lastIndex = IMPORTED_NAMES.lastIndex = at;
-    const [isStatement, dots, module = ''] = STATEMENT_START.exec(text) ?? [];
-    const parts = module.split('.').filter(Boolean);
-    renamesPytest ||= PYTEST_PACKAGES.has(parts[0] ?? '');
-    if (isStatement === undefined || (dots === '' && isLibrary(parts[0]))) continue;
-    const [, bracketed, star, plain] = IMPORTED_NAMES.exec(text) ?? [];
-    const names = (bracketed ?? plain ?? '').replace(/#.*/g, '').match(/\w+/g) ?? [];
-    renamesPytest ||= dots === undefined && /\b_pytest|\bpy\b|pytest as /.test(plain ?? '');
-    if (dots === undefined && isLibrary(names[0]) && !plain?.includes(',')) continue;
-    const source = parts.at(-1) ?? (dots && basename([...dots].reduce((each) => dirname(each), path)));
-    for (const name of names) for (const set of [stems, bound]) set.add(name);
-    if (source) stems.add(source);
-    if (source && star) starred.add(source);
+    const statement = STATEMENT_START.exec(text);
+    if (!statement) continue;
+    const [dots, module] = [statement[1], statement[2] ?? ''];
+    const top = FIRST_WORD.exec(module)?.[0] ?? '';
+    renamesPytest ||= PYTEST_PACKAGES.has(top);
+    if (dots === '' && isLibrary(top)) continue;
+    const names = IMPORTED_NAMES.exec(text);
+    const list = names?.[1] ?? names?.[3] ?? '';
+    if (dots === undefined) {
+      renamesPytest ||= /\b_pytest|\bpy\b|pytest as /.test(list);
+      if (isLibrary(FIRST_WORD.exec(list)?.[0]) && !list.includes(',')) continue;
+    }
+    lists.push(list);
+    const source =
+      module.slice(module.lastIndexOf('.') + 1) ||
+      (dots && basename([...dots].reduce((each) => dirname(each), path)));
+    if (source) sources.push(source);
+    if (source && names?.[2]) starred.push(source);
   }
-  return { stems, bound, starred, renamesPytest, mentionsPytest: renamesPytest || hasWord(text, 'pytest') };
-});
+  const bound = detached(lists.join('\n').replace(/#.*/g, '').match(/\w+/g) ?? []);
+  const mentionsPytest = renamesPytest || hasWord(text, 'pytest');
+  return {
+    stems: unique([...bound, ...detached(sources)]),
+    bound,
+    starred: detached(starred),
+    mayNameMark: (mentionsPytest || starred.length > 0 || bound.includes('mark')) && hasWord(text, 'mark'),
+    renamesPytest,
+    mentionsPytest,
+  };
+}
 
-export const PYTHON_IMPORTS: ImportSyntax = { owns: (path) => path.endsWith('.py'), importsOf };
+export const PYTHON_IMPORTS = new ImportReader((path) => path.endsWith('.py'), readImports);
+
+export const importsOf = (document: Document): PythonImports => PYTHON_IMPORTS.importsOf(document);
 
 /** What an import binding refers to: a module, or a name in one. A relative module starts with dots. */
 interface ImportTarget {

@@ -1,5 +1,7 @@
 import { cached, isDefined, memoized } from '../../engine/collections.js';
 import { contains, wordOffsets } from '../../engine/text.js';
+import { matchesAt } from '../../engine/trigger.js';
+import type { Range } from '../../engine/types.js';
 import { COMPREHENSIONS } from '../syntax/expressions.js';
 import { LazyBlock, type PythonFile, UNREADABLE } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
@@ -15,17 +17,29 @@ const globalsOf = memoized(({ text }: PythonFile): string[] =>
 );
 const LOOPS = ['for_statement', 'while_statement'];
 
+const ONLY_READ = /(?<=\.)|(?<!\b(?:def|class|type)[\s\\]{1,80})\w+[([.]/y;
+
+/** Leaves out attributes, and names that are called, indexed or followed by a dot, which spares parsing them. */
+function bindingOffsets(text: string, name: string, range: Range): number[] {
+  const offsets = wordOffsets(text, name, range);
+  // `import a.b` binds `a`.
+  if (offsets.length === 0 || wordOffsets(text, 'import', range, 1).length > 0) return offsets;
+  return offsets.filter((offset) => !matchesAt(ONLY_READ, text, offset));
+}
+
 /** A module or class gets no names from inside its definitions, so those need not be parsed. */
 function candidatesIn(scope: Node, name: string): Node[] {
   const { file } = scope;
   const block = scope.is('class_definition') ? scope.child('body') : scope;
   const isDeclaredGlobal = scope === file.root && globalsOf(file).includes(name);
-  if (!(block instanceof LazyBlock) || isDeclaredGlobal) return file.identifiers(name, scope);
-  return block.spans
-    .filter((span) =>
-      span.name === undefined ? file.text.slice(span.start, span.end).includes(name) : span.name === name,
-    )
-    .flatMap((span) => file.identifiers(name, headOf(span)));
+  const ranges =
+    block instanceof LazyBlock && !isDeclaredGlobal
+      ? block.spans.filter((span) => (span.name ?? name) === name).map(headOf)
+      : [scope];
+  return file.identifiersAt(
+    name,
+    ranges.flatMap((range) => bindingOffsets(file.text, name, range)),
+  );
 }
 
 /** Every binding of `name` in exactly this scope, in source order. */

@@ -13,9 +13,9 @@ import { nameOf } from '../syntax/statements.js';
 import { enclosingFunctions, FIXTURE_WORDS, fixtureDecorators } from '../triggers.js';
 
 const fixtureNamesIn = memoized((document: Document): string[] => {
+  if (!importsOf(document).mentionsPytest) return [];
   const { text } = document;
-  const offsets = (word: string): number[] =>
-    importsOf(document).mentionsPytest ? wordOffsets(text, word) : [];
+  const offsets = (word: string): number[] => wordOffsets(text, word);
   const definitions = fixtureDecorators({ document, offsets }).map((at) => text.indexOf('def ', at));
   return unique(definitions.flatMap((at) => /^def (\w+)/.exec(text.slice(at, at + 200))?.[1] ?? []));
 });
@@ -49,8 +49,8 @@ function find({ document, workspace: { origin }, offsets }: Scan): number[] {
   for (const stem of imports.stems) {
     const modules = graph.filesCalled(stem, path);
     for (const name of modules.length > 0 ? fixtureNamesOf(modules) : []) {
-      if (imports.bound?.has(name) === true || imports.starred.has(stem)) bare.add(name);
-      else if (imports.bound?.has(stem)) qualified.push(`${stem}.${name}`);
+      if (imports.bound?.includes(name) === true || imports.starred.includes(stem)) bare.add(name);
+      else if (imports.bound?.includes(stem)) qualified.push(`${stem}.${name}`);
     }
   }
   return [

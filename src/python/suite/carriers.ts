@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path';
 import { cached, reachable } from '../../engine/collections.js';
-import { escapeRegExp, hasWord, overlapping, wordOffsets } from '../../engine/text.js';
+import { escapeRegExp, hasWord, holding, wordOffsets } from '../../engine/text.js';
 import { matchesAt } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
 import { isInside } from '../../files/walk.js';
@@ -31,8 +31,7 @@ function makingOffsets(project: Project, document: Document, name: string | unde
 /** The names that the module-level statement around `offset` may bind or fill. */
 function namesAround(project: Project, document: Document, offset: number): string[] {
   const file = project.parsed(document);
-  const [span] =
-    file && !file.isProse(offset) ? overlapping(file.root.spans, { start: offset, end: offset + 1 }) : [];
+  const span = file && !file.isProse(offset) ? holding(file.root.spans, offset) : undefined;
   if (!span || span.name) return span?.name ? [span.name] : [];
   const { text } = document;
   if (matchesAt(/(?:from|import) /y, text, span.start))
@@ -79,6 +78,6 @@ export function filesCarrying(
     }
   }
   const starImporters = (module: Document): Document[] =>
-    graph.importersOf(module).filter((each) => importsOf(each).starred.has(stemOf(module.path)));
+    graph.importersOf(module).filter((each) => importsOf(each).starred.includes(stemOf(module.path)));
   return reachable(followed.keys(), starImporters).sort(byPathOrder);
 }

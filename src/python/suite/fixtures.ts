@@ -21,7 +21,7 @@ export const fixturesIn = perProject((project, scope: Node): ReadonlyMap<string,
   const block = scope.child('body') ?? scope;
   if (!(block instanceof LazyBlock)) return new Map();
   const mayBeFixture = block.spans.filter(
-    (span) => span.name && /fixture/.test(scope.file.text.slice(span.start, span.lines.at(-1)?.start)),
+    (span) => span.name && /fixture/.test(scope.file.text.slice(span.start, span.ownStart)),
   );
   const definitions = mayBeFixture.flatMap((span) => block.statementsOf(span)).map(definitionOf);
   return new Map(

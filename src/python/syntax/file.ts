@@ -1,13 +1,14 @@
-import { cached, memoized, unique } from '../../engine/collections.js';
+import { cached, memoized, unique, uniqueBy } from '../../engine/collections.js';
 import { applyEdits } from '../../engine/edits.js';
-import { overlapping, wordOffsets } from '../../engine/text.js';
+import { holding, overlapping, wordOffsets } from '../../engine/text.js';
 import type { Document, Edit, Range } from '../../engine/types.js';
-import { lex, type Lexed, type LogicalLine } from './lexer.js';
+import { lex, type Lexed } from './lexer.js';
 import { descendantsOf, Node } from './node.js';
-import { headOf, type Span, spansOf } from './outline.js';
-import { parseInto } from './parser.js';
+import { headOf, lineIndexAt, type Span, spansOf } from './outline.js';
+import { isValidPython, parseInto } from './parser.js';
 
 export const UNREADABLE = 'ERROR';
+const NO_LINES: Range = { start: -1, end: -1 };
 const LEAVES = new Set(['identifier', 'integer', 'float', 'true', 'false', 'none']);
 
 /** The module, or a definition's body. Each statement is parsed when it is first needed. */
@@ -16,10 +17,14 @@ export class LazyBlock extends Node {
   private readonly parsed = new Map<Span, readonly Node[]>();
   private all: readonly Node[] | undefined;
 
-  constructor(file: PythonFile, owner: Node | undefined, lines: readonly LogicalLine[]) {
-    const [start, end] = owner ? [lines[0]?.start ?? 0, lines.at(-1)?.end ?? 0] : [0, file.text.length];
+  /** `within` holds the indexes of the block's lines. */
+  constructor(file: PythonFile, owner: Node | undefined, within: Range) {
+    const { lines } = file.lexed;
+    const [start = 0, end = 0] = owner
+      ? [lines.starts[within.start], lines.ends[within.end - 1]]
+      : [0, file.text.length];
     super(file, owner ? 'block' : 'module', owner && 'body', owner, start, end);
-    this.spans = spansOf(file.text, lines);
+    this.spans = spansOf(file.text, lines, within);
   }
 
   override get children(): readonly Node[] {
@@ -27,51 +32,66 @@ export class LazyBlock extends Node {
   }
 
   override childAt(offset: number): Node | undefined {
-    const [span] = overlapping(this.spans, { start: offset, end: offset + 1 });
+    const span = holding(this.spans, offset);
     return span && this.statementsOf(span).find((statement) => offset < statement.end);
   }
 
   statementsOf(span: Span): readonly Node[] {
-    return cached(this.parsed, span, () => {
-      const code = codeOf(this.file, headOf(span));
-      const unreadable = new Node(this.file, UNREADABLE, undefined, this, span.start, span.end);
-      return this.parse(span, code) ?? this.parse(span, repaired(this.file, span, code)) ?? [unreadable];
-    });
+    return cached(
+      this.parsed,
+      span,
+      () =>
+        this.attempt(span, (code) => this.parse(span, code)) ?? [
+          new Node(this.file, UNREADABLE, undefined, this, span.start, span.end),
+        ],
+    );
+  }
+
+  /** Copying the nodes out of a tree costs as much as parsing, and this question needs none. */
+  isReadable(span: Span): boolean {
+    const known = this.parsed.get(span);
+    if (known) return !known[0]?.is(UNREADABLE);
+    return this.attempt(span, (code) => isValidPython(this.framed(span, code).module) || undefined) ?? false;
   }
 
   bodyOf(span: Span): LazyBlock | undefined {
-    const [statement] = span.body.length > 0 ? this.statementsOf(span) : [];
+    const [statement] = span.body ? this.statementsOf(span) : [];
     const body = (statement?.child('definition') ?? statement)?.child('body');
     return body instanceof LazyBlock ? body : undefined;
   }
 
+  private attempt<T>(span: Span, read: (code: string) => T | undefined): T | undefined {
+    const code = codeOf(this.file, headOf(span));
+    return read(code) ?? read(repaired(this.file, span, code));
+  }
+
+  /** A span's code as a module of its own, and how far that moves it. */
+  private framed(span: Span, code: string): { module: string; shift: number } {
+    const { text } = this.file;
+    const indent = text.slice(text.lastIndexOf('\n', span.start) + 1, span.start).replace(/^.*\f/, '');
+    const prefix = indent && `if 1:\n${indent}`;
+    return { module: `${prefix}${code}${span.body ? ' pass' : ''}\n`, shift: span.start - prefix.length };
+  }
+
   private parse(span: Span, code: string): Node[] | undefined {
     const { file } = this;
-    const indent = file.text
-      .slice(file.text.lastIndexOf('\n', span.start) + 1, span.start)
-      .replace(/^.*\f/, '');
-    const prefix = indent && `if 1:\n${indent}`;
-    const shift = span.start - prefix.length;
-    const headEnd = headOf(span).end;
+    const { headEnd, body } = span;
+    const { module, shift } = this.framed(span, code);
     const statements: Node[] = [];
-    const isValid = parseInto<Node>(
-      `${prefix}${code}${span.body.length > 0 ? ' pass' : ''}\n`,
-      this,
-      (parent, kind, role, from, to) => {
-        const [start, end] = [from + shift, to + shift];
-        if (parent === this && (start < span.start || kind === 'block')) return this;
-        if (start >= headEnd && kind === 'block') {
-          parent.adopt(new LazyBlock(file, parent, span.body));
-          return undefined;
-        }
-        const node = new Node(file, kind, role, parent, start, end > headEnd ? span.end : end);
-        if (parent === this) statements.push(node);
-        else parent.adopt(node);
-        return LEAVES.has(kind) || (kind === 'string' && !/^r?[ft]/i.test(file.text.slice(start, start + 2)))
-          ? undefined
-          : node;
-      },
-    );
+    const isValid = parseInto<Node>(module, this, (parent, kind, role, from, to) => {
+      const [start, end] = [from + shift, to + shift];
+      if (parent === this && (start < span.start || kind === 'block')) return this;
+      if (start >= headEnd && kind === 'block') {
+        parent.adopt(new LazyBlock(file, parent, body ?? NO_LINES));
+        return undefined;
+      }
+      const node = new Node(file, kind, role, parent, start, end > headEnd ? span.end : end);
+      if (parent === this) statements.push(node);
+      else parent.adopt(node);
+      return LEAVES.has(kind) || (kind === 'string' && !/^r?[ft]/i.test(file.text.slice(start, start + 2)))
+        ? undefined
+        : node;
+    });
     return isValid ? statements : undefined;
   }
 }
@@ -99,10 +119,10 @@ function codeOf(file: PythonFile, range: Range): string {
  */
 function repaired(file: PythonFile, span: Span, code: string): string {
   const isContinuation = (offset: number): boolean => {
-    const at = { start: span.start + offset, end: span.start + offset + 1 };
-    return (
-      overlapping(span.lines, at).length > 0 && overlapping(file.lexed.multilineStrings, at).length === 0
-    );
+    const { lines, multilineStrings } = file.lexed;
+    const start = span.start + offset;
+    const isInLine = (lines.starts[lineIndexAt(lines, start)] ?? Infinity) <= start;
+    return isInLine && !holding(multilineStrings, start);
   };
   const blank = (text: string): string => ' '.repeat(text.length);
   return code
@@ -128,7 +148,7 @@ export class PythonFile {
     this.path = document.path;
     this.text = document.text;
     this.lexed = lex(this.text);
-    this.root = new LazyBlock(this, undefined, this.lexed.lines);
+    this.root = new LazyBlock(this, undefined, { start: 0, end: this.lexed.lines.starts.length });
   }
 
   nodeAt(offset: number): Node {
@@ -139,8 +159,12 @@ export class PythonFile {
 
   /** Identifiers called `name`, and unreadable statements that mention it. */
   identifiers(name: string, range?: Range): Node[] {
+    return this.identifiersAt(name, wordOffsets(this.text, name, range));
+  }
+
+  identifiersAt(name: string, offsets: readonly number[]): Node[] {
     return unique(
-      wordOffsets(this.text, name, range)
+      offsets
         .filter((offset) => !this.isProse(offset))
         .map((offset) => this.nodeAt(offset))
         .filter((node) => node.is(UNREADABLE) || (node.is('identifier') && node.text === name)),
@@ -151,17 +175,15 @@ export class PythonFile {
   placesOf(range: Range, block = this.root): Place[] {
     const probe = range.end > range.start ? range : { start: range.start - 1, end: range.end + 1 };
     return overlapping(block.spans, probe).flatMap((span) => {
-      const body = probe.end > headOf(span).end ? block.bodyOf(span) : undefined;
-      const own = !body || probe.start < headOf(span).end ? [{ block, span }] : [];
+      const body = probe.end > span.headEnd ? block.bodyOf(span) : undefined;
+      const own = !body || probe.start < span.headEnd ? [{ block, span }] : [];
       return body ? [...own, ...this.placesOf(range, body)] : own;
     });
   }
 
-  statementsAt(ranges: readonly Range[]): Node[] {
-    const places = ranges.flatMap((range) => this.placesOf(range));
-    return unique(places.flatMap(({ block, span }) => block.statementsOf(span))).sort(
-      (a, b) => a.start - b.start,
-    );
+  /** The spans that `ranges` touch and that do not parse. */
+  unreadableAt(ranges: readonly Range[]): Span[] {
+    return this.placesOfAll(ranges).flatMap(({ block, span }) => (block.isReadable(span) ? [] : span));
   }
 
   /** The nodes of these kinds in the statements that hold `hits`, or in the whole file. */
@@ -169,15 +191,21 @@ export class PythonFile {
     const isWanted = (node: Node): boolean => kinds.includes(node.kind);
     if (!hits) return descendantsOf(this.root).filter(isWanted);
     const ranges = hits.filter((start) => !this.isProse(start)).map((start) => ({ start, end: start + 1 }));
-    return this.statementsAt(ranges).flatMap((statement) => ownNodesOf(statement).filter(isWanted));
+    return this.placesOfAll(ranges)
+      .flatMap(({ block, span }) => block.statementsOf(span))
+      .flatMap((statement) => ownNodesOf(statement).filter(isWanted));
   }
 
   /** Whether `offset` is in a comment or in a multi-line string that holds no code. */
   isProse(offset: number): boolean {
-    const at = { start: offset, end: offset + 1 };
-    const [string] = overlapping(this.lexed.multilineStrings, at);
-    if (!string) return overlapping(this.lexed.comments, at).length > 0;
+    const string = holding(this.lexed.multilineStrings, offset);
+    if (!string) return holding(this.lexed.comments, offset) !== undefined;
     return string.end < this.text.length && !/[ft]r?$/i.test(this.text.slice(string.start - 2, string.start));
+  }
+
+  private placesOfAll(ranges: readonly Range[]): Place[] {
+    const places = ranges.flatMap((range) => this.placesOf(range));
+    return uniqueBy(places, ({ span }) => span).toSorted((a, b) => a.span.start - b.span.start);
   }
 }
 

@@ -4,13 +4,18 @@ import { matchesAt } from '../../engine/trigger.js';
 import type { Range } from '../../engine/types.js';
 import { endOfLine, skipString } from './skim.js';
 
-/** A statement's line with its continuation lines, from its first token to its last. */
-export interface LogicalLine extends Range {
-  readonly indent: number;
+/**
+ * Each statement's line with its continuation lines, from its first token to its last. Lists of numbers cost the
+ * collector far less than an object for each line.
+ */
+export interface LogicalLines {
+  readonly starts: number[];
+  readonly ends: number[];
+  readonly indents: number[];
 }
 
 export interface Lexed {
-  readonly lines: readonly LogicalLine[];
+  readonly lines: LogicalLines;
   readonly comments: readonly Range[];
   readonly multilineStrings: readonly Range[];
   /** Brackets that span lines: with code after the opener, which no formatter writes, and without. */
@@ -81,16 +86,20 @@ function endsInBackslash(bytes: Uint8Array, lineEnd: number): boolean {
   return last >= 0 && bytes[last] === Byte.Backslash;
 }
 
-function logicalLine(bytes: Uint8Array, lineStart: number, codeEnd: number): LogicalLine | undefined {
+function addLine(lines: LogicalLines, bytes: Uint8Array, lineStart: number, codeEnd: number): void {
   const start = skipBlanks(bytes, lineStart);
   let end = codeEnd;
   while (end > start && (bytes[end - 1] as Byte) <= Byte.Space) end--;
-  return start < end ? { start, end, indent: indentWidth(bytes, lineStart, start) } : undefined;
+  if (start >= end) return;
+  lines.starts.push(start);
+  lines.ends.push(end);
+  lines.indents.push(indentWidth(bytes, lineStart, start));
 }
 
 /** Splits source into logical lines, which is many times quicker than parsing it. It accepts any text. */
 export function lex(text: string): Lexed {
-  const [lines, comments, multilineStrings]: [LogicalLine[], Range[], Range[]] = [[], [], []];
+  const lines: LogicalLines = { starts: [], ends: [], indents: [] };
+  const [comments, multilineStrings]: [Range[], Range[]] = [[], []];
   const bytes = narrowed(text);
   const kinds = KINDS;
   const openers: number[] = [];
@@ -126,8 +135,7 @@ export function lex(text: string): Lexed {
           ? !matchesAt(SURELY_STATEMENT, text, at + 1)
           : !endsInComment && endsInBackslash(bytes, at);
       if (continues && at < text.length) continue;
-      const line = logicalLine(bytes, lineStart, endsInComment ? comment.start : at);
-      if (line) lines.push(line);
+      addLine(lines, bytes, lineStart, endsInComment ? comment.start : at);
       if (openers.length > 0) openers.length = 0;
       lineStart = at + 1;
     }

@@ -1,10 +1,12 @@
-import { overlapping } from '../../engine/text.js';
+import { holding } from '../../engine/text.js';
 import type { Range } from '../../engine/types.js';
 import type { PythonFile } from './file.js';
 
+const NO_CHILDREN: Node[] = [];
+
 /** A named node of tree-sitter-python's grammar, copied out of wasm memory. Comments are not nodes. */
 export class Node implements Range {
-  protected readonly parsedChildren: Node[] = [];
+  private parsedChildren: Node[] = NO_CHILDREN;
 
   constructor(
     readonly file: PythonFile,
@@ -25,7 +27,10 @@ export class Node implements Range {
   }
 
   adopt(child: Node): void {
-    this.parsedChildren.push(child);
+    // `push` reserves room for 16 more, and most nodes have one or two children.
+    const first = this.parsedChildren[0];
+    if (this.parsedChildren.length > 1) this.parsedChildren.push(child);
+    else this.parsedChildren = first ? [first, child] : [child];
   }
 
   is(...kinds: readonly string[]): boolean {
@@ -33,11 +38,12 @@ export class Node implements Range {
   }
 
   child(role: string): Node | undefined {
-    return this.children.find((child) => child.role === role);
+    for (const child of this.children) if (child.role === role) return child;
+    return undefined;
   }
 
   childAt(offset: number): Node | undefined {
-    return overlapping(this.children, { start: offset, end: offset + 1 })[0];
+    return holding(this.children, offset);
   }
 
   /** The nearest proper ancestor of one of these kinds. */

@@ -1,42 +1,57 @@
+import { firstIndex } from '../../engine/collections.js';
 import { matchesAt } from '../../engine/trigger.js';
 import type { Range } from '../../engine/types.js';
-import type { LogicalLine } from './lexer.js';
+import type { LogicalLines } from './lexer.js';
 
 /** The unit that is parsed alone: a statement, or the decorators and header of a definition. */
 export interface Span extends Range {
-  readonly lines: readonly LogicalLine[];
+  /** Where the decorators end and the statement itself starts. */
+  readonly ownStart: number;
+  /** Where the part that is parsed with the span ends. */
+  readonly headEnd: number;
   /** What a `def` or `class` defines. */
   readonly name: string | undefined;
-  /** The lines of a definition's body, which have spans of their own. */
-  readonly body: readonly LogicalLine[];
+  /** The indexes of the lines of a definition's body, which have spans of their own. */
+  readonly body: Range | undefined;
 }
 
 const DEFINITION = /(?:(?:async\s+)?def|class)\s+([^\s(:[]+)/y;
 const NEXT_CLAUSE = /(?:else|elif|except|finally)\b/y;
 
-export function spansOf(text: string, lines: readonly LogicalLine[]): Span[] {
+/** The spans of the lines whose indexes are `within`. */
+export function spansOf(text: string, { starts, ends, indents }: LogicalLines, within: Range): Span[] {
   const spans: Span[] = [];
-  let next = 0;
-  for (let first = lines[0]; first; first = lines[next]) {
-    const from = next;
-    const { indent, start } = first;
-    while (text[lines[next]?.start ?? -1] === '@' && lines[next + 1]?.indent === indent) next++;
-    const head = lines[next++] ?? first;
-    const bodyFrom = next;
-    DEFINITION.lastIndex = head.start;
+  for (let next = within.start; next < within.end;) {
+    const [start, indent] = [starts[next] ?? 0, indents[next] ?? 0];
+    while (next + 1 < within.end && indents[next + 1] === indent && text[starts[next] ?? 0] === '@') next++;
+    const [ownStart, ownEnd] = [starts[next] ?? 0, ends[next] ?? 0];
+    const bodyFrom = ++next;
+    DEFINITION.lastIndex = ownStart;
     const name = DEFINITION.exec(text)?.[1];
-    const continues = (line: LogicalLine | undefined): boolean =>
-      line !== undefined &&
-      (line.indent > indent || (line.indent === indent && !name && matchesAt(NEXT_CLAUSE, text, line.start)));
-    while (continues(lines[next])) next++;
-    const split = name && text[head.end - 1] === ':' ? bodyFrom : next;
-    const end = (lines[next - 1] ?? head).end;
-    spans.push({ start, end, name, lines: lines.slice(from, split), body: lines.slice(split, next) });
+    for (; next < within.end; next++) {
+      const depth = (indents[next] ?? 0) - indent;
+      if (depth < 0 || (depth === 0 && (name || !matchesAt(NEXT_CLAUSE, text, starts[next] ?? 0)))) break;
+    }
+    const end = ends[next - 1] ?? 0;
+    const body =
+      name && next > bodyFrom && text[ownEnd - 1] === ':' ? { start: bodyFrom, end: next } : undefined;
+    spans.push({ start, end, ownStart, headEnd: body ? ownEnd : end, name, body });
   }
   return spans;
 }
 
 /** The part of a span that is parsed with it. */
-export function headOf(span: Span): Range {
-  return { start: span.start, end: span.lines.at(-1)?.end ?? span.end };
+export function headOf({ start, headEnd }: Span): Range {
+  return { start, end: headEnd };
+}
+
+/** The line at `index`, from its first token to its last. */
+export function lineOf({ starts, ends }: LogicalLines, index: number): Range | undefined {
+  const [start, end] = [starts[index], ends[index]];
+  return start === undefined || end === undefined ? undefined : { start, end };
+}
+
+/** The index of the first line that ends after `offset`. */
+export function lineIndexAt({ ends }: LogicalLines, offset: number): number {
+  return firstIndex(ends, (end) => end > offset);
 }
