@@ -3,7 +3,7 @@ import { cached, memoized, reachable, unique } from '../engine/collections.js';
 import { hasWord } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
 import { type Aliases, aliasesIn } from './alias-text.js';
-import { type ImportGraph, isPackageIndex, stemOf } from './import-graph.js';
+import { folderOf, type ImportGraph, isPackageIndex, stemOf } from './import-graph.js';
 import { reaches } from './imports.js';
 
 const NO_ALIASES: Aliases = { uses: [], decorators: [], offered: new Set() };
@@ -12,7 +12,7 @@ const resultsOf = memoized((_: Document) => new Map<string, Aliases>());
 /** Finds, by text alone, the names that may stand for marks in a file, its imports included. */
 export class AliasNames {
   private readonly namesByStem = new Map<string, Set<string>>();
-  private readonly namesByPath = new Map<string, readonly string[]>();
+  private readonly namesByPath = new Map<string, Set<string>>();
   private readonly covered = new WeakSet<Document>();
   private readonly coveredStems = new Map<readonly string[], Set<string>>();
   private readonly answers = new WeakMap<Document, Aliases>();
@@ -60,33 +60,40 @@ export class AliasNames {
       return documents;
     });
     const deepestFirst = [...modules].reverse();
-    const learnedFrom = new Map<Document, number>();
-    while (deepestFirst.filter((module) => this.learn(module, learnedFrom)).length > 0);
+    while (deepestFirst.filter((module) => this.learn(module)).length > 0);
   }
 
-  private learn(module: Document, learnedFrom: Map<Document, number>): boolean {
+  /** The files whose every alias a module offers too, without naming any. */
+  private passedOnBy(module: Document): string[] {
+    const { stems, bound, starred } = this.graph.reader.importsOf(module);
+    const filesCalled = (stem: string): readonly string[] =>
+      this.namesByStem.has(stem) ? this.graph.filesCalled(stem, module.path) : [];
+    // These can be reached as `package.submodule.name`.
+    const submodules = isPackageIndex(module.path) ? (bound ?? stems).flatMap(filesCalled) : [];
+    return [
+      ...starred.flatMap(({ stem, folder }) =>
+        filesCalled(stem).filter((path) => !folder || folderOf(path) === folder),
+      ),
+      ...submodules.filter((path) => path.startsWith(dirname(module.path))),
+    ];
+  }
+
+  /** Whether the module offers more than was known. */
+  private learn(module: Document): boolean {
     const imported = this.importedInto(module);
-    if (learnedFrom.get(module) === imported.length) return false;
-    learnedFrom.set(module, imported.length);
-    const { stems, bound, starred, mayNameMark } = this.graph.reader.importsOf(module);
+    const { bound, mayNameMark } = this.graph.reader.importsOf(module);
     if (imported.length === 0 && !mayNameMark) return false;
-    const submodules = isPackageIndex(module.path)
-      ? (bound ?? stems).flatMap((stem) => this.graph.filesCalled(stem, module.path))
-      : [];
     const offered = [
       ...this.aliasesOf(module, imported).offered,
       ...imported.filter((name) => bound?.includes(name) ?? hasWord(module.text, name)),
-      ...starred.flatMap((stem) => [...(this.namesByStem.get(stem) ?? [])]),
-      // These can be reached as `package.submodule.name`.
-      ...submodules
-        .filter((path) => path.startsWith(dirname(module.path)))
-        .flatMap((path) => this.namesByPath.get(path) ?? []),
+      ...this.passedOnBy(module).flatMap((path) => [...(this.namesByPath.get(path) ?? [])]),
     ];
-    if (offered.length === 0) return false;
-    this.namesByPath.set(module.path, unique(offered));
-    const names = cached(this.namesByStem, stemOf(module.path), () => new Set());
-    const { size } = names;
-    for (const name of offered) names.add(name);
-    return names.size > size;
+    const known = cached(this.namesByPath, module.path, () => new Set());
+    const news = offered.filter((name) => !known.has(name));
+    for (const name of news) {
+      known.add(name);
+      cached(this.namesByStem, stemOf(module.path), () => new Set()).add(name);
+    }
+    return news.length > 0;
   }
 }

@@ -3,7 +3,7 @@ import { cached, compareText, groupBy, memoized, reachable, unique } from '../en
 import { hasWord } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
-import { type ImportReader, reaches } from './imports.js';
+import { type ImportReader, reaches, takesAllOf } from './imports.js';
 
 const NO_FILES: readonly string[] = [];
 const INDEX_FILE = /^(?:__init__|index)$/;
@@ -14,6 +14,11 @@ const bareName = (path: string): string => basename(path).replace(/\.\w+$/, '');
 /** The word by which other files import this one. */
 export function stemOf(path: string): string {
   return INDEX_FILE.test(bareName(path)) ? basename(dirname(path).replace(/[\\/]src$/, '')) : bareName(path);
+}
+
+/** The name of the package that holds this module. */
+export function folderOf(path: string): string {
+  return basename(dirname(isPackageIndex(path) ? dirname(path) : path));
 }
 
 export function isPackageIndex(path: string): boolean {
@@ -147,7 +152,7 @@ export class ImportGraph {
       const isParent = ({ path }: Document): boolean =>
         offerer === home && isPackageIndex(path) && home.path.startsWith(dirname(path));
       return importers.filter(
-        (each) => users.has(each) || this.reader.importsOf(each).starred.includes(stem) || isParent(each),
+        (each) => users.has(each) || takesAllOf(this.reader.importsOf(each), stem) || isParent(each),
       );
     });
     return [...users];

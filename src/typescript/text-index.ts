@@ -18,7 +18,12 @@ function readImports({ path, text }: Document): Imports {
   });
   const passesAll = /\bexport \*|\.\.\.require\(|exports = require\(/.test(text);
   const mayNameMark = /\bmark(?:\s*[.[,}:;]| as )/.test(text);
-  return { stems: unique(stems), bound: undefined, starred: passesAll ? stems : [], mayNameMark };
+  return {
+    stems: unique(stems),
+    bound: undefined,
+    starred: passesAll ? stems.map((stem) => ({ stem })) : [],
+    mayNameMark,
+  };
 }
 
 export const SCRIPT_IMPORTS = new ImportReader(

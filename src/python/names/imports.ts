@@ -2,7 +2,7 @@ import { basename, dirname } from 'node:path';
 import { memoized, unique } from '../../engine/collections.js';
 import { hasWord, wordOffsets } from '../../engine/text.js';
 import type { Document } from '../../engine/types.js';
-import { ImportReader, type Imports } from '../../project/imports.js';
+import { ImportReader, type Imports, type ModuleName } from '../../project/imports.js';
 import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import type { Binding } from './bindings.js';
@@ -12,7 +12,7 @@ export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest'
 
 const IMPORTED_NAMES = /import(?:[ \t]*\(([^)]{0,20000})\)|[ \t]*(\*)|[ \t]((?:[^\n\\]|\\\r?\n){0,5000}))/y;
 const STATEMENT_START =
-  /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from[ \t]{1,9}(\.{0,9})([\w.]{0,200})[\s\\]{1,80})?)/y;
+  /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from\b[ \t]{0,9}(\.{0,9})(\w[\w.]{0,200})?[\s\\]{0,80})?)/y;
 const FIRST_WORD = /\w+/;
 
 const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_PACKAGES.has(word);
@@ -28,7 +28,8 @@ interface PythonImports extends Imports {
 
 function readImports({ path, text }: Document): PythonImports {
   let renamesPytest = false;
-  const [lists, sources, starred]: [string[], string[], string[]] = [[], [], []];
+  const [lists, sources]: [string[], string[]] = [[], []];
+  const starred: ModuleName[] = [];
   for (const at of wordOffsets(text, 'import')) {
     STATEMENT_START.lastIndex = IMPORTED_NAMES.lastIndex = at;
     const statement = STATEMENT_START.exec(text);
@@ -44,18 +45,19 @@ function readImports({ path, text }: Document): PythonImports {
       if (isLibrary(FIRST_WORD.exec(list)?.[0]) && !list.includes(',')) continue;
     }
     lists.push(list);
-    const source =
-      module.slice(module.lastIndexOf('.') + 1) ||
-      (dots && basename([...dots].reduce((each) => dirname(each), path)));
-    if (source) sources.push(source);
-    if (source && names?.[2]) starred.push(source);
+    const above = dots ? [basename([...dots].reduce((each) => dirname(each), path))] : [];
+    const parts = module ? [...above, ...module.split('.')] : above;
+    sources.push(...parts.slice(-1));
+    if (!names?.[2]) continue;
+    const [stem, folder] = detached(parts).reverse();
+    if (stem) starred.push({ stem, folder });
   }
   const bound = detached(lists.join('\n').replace(/#.*/g, '').match(/\w+/g) ?? []);
   const mentionsPytest = renamesPytest || hasWord(text, 'pytest');
   return {
     stems: unique([...bound, ...detached(sources)]),
     bound,
-    starred: detached(starred),
+    starred,
     mayNameMark: (mentionsPytest || starred.length > 0 || bound.includes('mark')) && hasWord(text, 'mark'),
     renamesPytest,
     mentionsPytest,

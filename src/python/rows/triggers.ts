@@ -1,4 +1,5 @@
 import { cached } from '../../engine/collections.js';
+import { wordOffsets } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
 import { Project } from '../project.js';
@@ -9,6 +10,7 @@ const NOT_A_WRAPPER =
   /mark\.parametrize\b|(?<=\b(?:marks=|pytestmark = |applymarker\(|add_marker\()[\w.]{0,60})|(?<=\bpytest\.)(?!mark\b)/y;
 const NAMED_CONDITION =
   /(?<=(?:\w = |return )[\w.]{0,60})mark\.(?:skipif\(\s*[^\s([]|xfail\(\s*(?![\s([]|\w+\s*,))/y;
+const MARK_LIST = /marks=\[|pytestmark = \[/y;
 const KEYWORD = /\w+\s*=(?!=)|\*\*/y;
 
 /** A wrapper has a positional argument, or is called again. `name = skipif(condition, reason=…)` is a whole mark. */
@@ -22,11 +24,25 @@ function mayWrap(text: string, offset: number): boolean {
   return (positionals > 0 && !isWholeMark) || matchesAt(/[\s)]*(?:\(|\.with_args)/y, text, end);
 }
 
+/** The items of `pytestmark = [...]` and `marks=[...]`, which are marks and no rows. */
+function listedMarks(text: string): Set<number> {
+  const lists = ['marks', 'pytestmark']
+    .flatMap((word) => wordOffsets(text, word))
+    .filter((offset) => matchesAt(MARK_LIST, text, offset));
+  const items = lists.flatMap((offset) => skimBrackets(text, text.indexOf('[', offset)).starts);
+  return new Set(
+    items.map((start) => (text.startsWith('pytest.', start) ? start + 'pytest.'.length : start)),
+  );
+}
+
 /** Where a mark, or a name that may stand for one, may be called on a row. */
 export function markCalls({ document, workspace }: Scan): number[] {
-  return Project.of(workspace)
+  const { text } = document;
+  const calls = Project.of(workspace)
     .aliases.in(document)
-    .uses.filter((offset) => mayWrap(document.text, offset));
+    .uses.filter((offset) => mayWrap(text, offset));
+  const listed = calls.length > 0 ? listedMarks(text) : undefined;
+  return calls.filter((offset) => !listed?.has(offset));
 }
 
 /** Where `mark`, or a name that may stand for a mark, starts text that matches the sticky `pattern`. */

@@ -3,6 +3,7 @@ import { hasWord, wordOffsets } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
 import type { Workspace } from '../../engine/workspace.js';
+import { takesAllOf } from '../../project/imports.js';
 import { importsOf } from '../names/imports.js';
 import { fixtureDecoratorOf } from '../names/marks.js';
 import { functionsCalledBy } from '../names/uses.js';
@@ -49,7 +50,7 @@ function find({ document, workspace: { origin }, offsets }: Scan): number[] {
   for (const stem of imports.stems) {
     const modules = graph.filesCalled(stem, path);
     for (const name of modules.length > 0 ? fixtureNamesOf(modules) : []) {
-      if (imports.bound?.includes(name) === true || imports.starred.includes(stem)) bare.add(name);
+      if (imports.bound?.includes(name) === true || takesAllOf(imports, stem)) bare.add(name);
       else if (imports.bound?.includes(stem)) qualified.push(`${stem}.${name}`);
     }
   }

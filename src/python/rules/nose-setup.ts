@@ -24,6 +24,11 @@ function checkMethod(context: Context, method: Node, owner: Node, place: Node): 
   const advice = `Rename it to ${modern}.`;
   const takesArguments = (each: Node): boolean =>
     parametersOf(each).length > (hasDecorator(each, 'staticmethod') ? 0 : 1);
+  const isCallable =
+    !takesArguments(method) ||
+    /[=*]/.test(method.child('parameters')?.text ?? '') ||
+    method.role === 'definition';
+  if (!isCallable) return [];
   const tests = descendantClassesOf(project, owner).filter(
     (each) => isTestClass(project, each) && !isUnitTestClass(project, each),
   );
@@ -71,19 +76,8 @@ function checkMethod(context: Context, method: Node, owner: Node, place: Node): 
       (each) => !each.is('function_definition') || takesArguments(each) || fixtureDecoratorOf(project, each),
     )
   ) {
-    const isCallable =
-      !takesArguments(method) ||
-      /[=*]/.test(method.child('parameters')?.text ?? '') ||
-      method.role === 'definition';
-    return isCallable
-      ? [
-          report(
-            place,
-            `${messageFor(name)}, and a plain rename would change its arguments`,
-            `Call it from a new ${modern}(self).`,
-          ),
-        ]
-      : [];
+    const why = 'a plain rename would change its arguments';
+    return [report(place, `${messageFor(name)}, and ${why}`, `Call it from a new ${modern}(self).`)];
   }
   if (
     tests.some((each) =>

@@ -5,6 +5,7 @@ import { matchesAt } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
 import { isInside } from '../../files/walk.js';
 import { byPathOrder, stemOf } from '../../project/import-graph.js';
+import { takesAllOf } from '../../project/imports.js';
 import { importsOf } from '../names/imports.js';
 import type { Project } from '../project.js';
 
@@ -78,6 +79,6 @@ export function filesCarrying(
     }
   }
   const starImporters = (module: Document): Document[] =>
-    graph.importersOf(module).filter((each) => importsOf(each).starred.includes(stemOf(module.path)));
+    graph.importersOf(module).filter((each) => takesAllOf(importsOf(each), stemOf(module.path)));
   return reachable(followed.keys(), starImporters).sort(byPathOrder);
 }

@@ -31,6 +31,11 @@ export class LazyBlock extends Node {
     return (this.all ??= this.spans.flatMap((span) => this.statementsOf(span)));
   }
 
+  /** No statement has a role, and looking for one would parse them all. */
+  override child(): undefined {
+    return undefined;
+  }
+
   override childAt(offset: number): Node | undefined {
     const span = holding(this.spans, offset);
     return span && this.statementsOf(span).find((statement) => offset < statement.end);
