@@ -50,11 +50,11 @@ export class Inspector {
   triggered(document: Document, workspace: Workspace): Hits {
     const language = this.languageOf(document.path);
     const { rules } = this.options.settingsFor(document.path);
-    const scan = scannerOf(language);
+    const scan = scannerOf(language)(document, workspace);
     const hitsByRule = new Map<string, readonly number[]>();
     for (const [rule, trigger] of language.triggers) {
       if (!rules.has(rule)) continue;
-      const hits = blaming(rule, () => scan(trigger, document, workspace));
+      const hits = blaming(rule, () => scan(trigger));
       if (hits.length > 0 || this.options.ignoreTriggers) hitsByRule.set(rule, hits);
     }
     return hitsByRule;

@@ -49,7 +49,8 @@ const NEEDLE_LENGTH = 6;
 function rarestIndex(word: string): number {
   let [index, rarity] = [0, -1];
   for (let at = 0; at < word.length - 1; at++) {
-    const own = BY_FREQUENCY.indexOf(word.charAt(at)) >>> 0;
+    const rank = BY_FREQUENCY.indexOf(word.charAt(at));
+    const own = rank === -1 ? BY_FREQUENCY.length : rank;
     if (own > rarity) [index, rarity] = [at, own];
   }
   return index;

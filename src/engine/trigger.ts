@@ -1,4 +1,4 @@
-import { memoized, unique } from './collections.js';
+import { cached, unique } from './collections.js';
 import { wordOffsets } from './text.js';
 import type { Document } from './types.js';
 import { createWordSearch } from './word-search.js';
@@ -19,8 +19,11 @@ export interface Trigger {
   readonly at?: RegExp;
   /** Replaces the default search, for a trigger that needs more than a pattern. */
   readonly find?: (scan: Scan) => readonly number[];
+  /** `find` may hit on an imported name, so it runs in a file with none of the words too. */
+  readonly followsImports?: true;
 }
 
+const NO_OFFSETS: readonly number[] = [];
 const RENAMING = /(?<=(?:\bimport |, |\(|\n {1,8})\w{1,40}) as (\w+)(?=[,)]|[ \t]*(?:[#\r\n]|$))/y;
 
 export function matchesAt(pattern: RegExp, text: string, offset: number): boolean {
@@ -28,29 +31,38 @@ export function matchesAt(pattern: RegExp, text: string, offset: number): boolea
   return pattern.test(text);
 }
 
-/** Finds the words of all triggers in one pass over a file. */
+function withRenamings(text: string, found: Map<string, number[]>): Map<string, number[]> {
+  for (const [word, offsets] of found) {
+    for (const end of offsets.map((offset) => offset + word.length)) {
+      RENAMING.lastIndex = end;
+      const alias = text[end] === ' ' ? RENAMING.exec(text)?.[1] : undefined;
+      if (alias) for (const offset of wordOffsets(text, alias)) offsets.push(offset);
+    }
+  }
+  return found;
+}
+
+/** Finds the words of all triggers in one pass over a file, and gives a function that runs any of them on it. */
 export function createScanner(
   triggers: readonly Trigger[],
-): (trigger: Trigger, document: Document, workspace: Workspace) => readonly number[] {
+): (document: Document, workspace: Workspace) => (trigger: Trigger) => readonly number[] {
   const search = createWordSearch(unique(triggers.flatMap((trigger) => trigger.words)));
-  const wordsIn = memoized(({ text }: Document) => {
-    const found = search(text);
-    for (const [word, offsets] of found) {
-      for (const end of offsets.map((offset) => offset + word.length)) {
-        RENAMING.lastIndex = end;
-        const alias = text.startsWith(' as ', end) ? RENAMING.exec(text)?.[1] : undefined;
-        if (alias) for (const offset of wordOffsets(text, alias)) offsets.push(offset);
-      }
-    }
-    return found;
-  });
+  const triggersWith = (word: string): Trigger[] => triggers.filter(({ words }) => words.includes(word));
+  const byWord = new Map<string, Trigger[]>();
 
-  return ({ words: own, at, find }, document, workspace) => {
-    const found = wordsIn(document);
-    const offsets = (word: string): number[] => found.get(word) ?? [];
-    if (find) return find({ document, workspace, offsets });
-    if (found.size === 0) return [];
-    const hits = own.flatMap(offsets);
-    return at ? hits.filter((offset) => matchesAt(at, document.text, offset)) : hits;
+  return (document, workspace) => {
+    const found = withRenamings(document.text, search(document.text));
+    const woken = new Set<Trigger>();
+    for (const word of found.keys())
+      for (const trigger of cached(byWord, word, () => triggersWith(word))) woken.add(trigger);
+    const offsets = (word: string): readonly number[] => found.get(word) ?? NO_OFFSETS;
+    const scan = { document, workspace, offsets };
+    return (trigger) => {
+      if (!trigger.followsImports && !woken.has(trigger)) return NO_OFFSETS;
+      const { words, at, find } = trigger;
+      if (find) return find(scan);
+      const hits = words.flatMap(offsets);
+      return at ? hits.filter((offset) => matchesAt(at, document.text, offset)) : hits;
+    };
   };
 }

@@ -1,6 +1,5 @@
-import { cached, firstIndex, memoized } from '../engine/collections.js';
+import { cached, memoized } from '../engine/collections.js';
 import type { CheckRequest, FrontEnd, Language } from '../engine/language.js';
-import type { Range } from '../engine/types.js';
 import type { Spelling } from '../marks/row-reports.js';
 import { spell } from './edit/imports.js';
 import { reformatPython } from './edit/reformat.js';
@@ -31,12 +30,8 @@ function contextOf({ document, workspace, settings, hits, isWanted }: CheckReque
       return sourceOf(file, settings);
     },
     nodes: (...kinds) => file.nodesAround(hits, kinds),
-    calls() {
-      const sorted = hits?.toSorted((a, b) => a - b);
-      const holdsHit = ({ start, end }: Range): boolean =>
-        !sorted || (sorted[firstIndex(sorted, (hit) => hit >= start)] ?? end) < end;
-      return file.nodesAround(hits, ['call']).filter((call) => holdsHit(calleeOf(call)));
-    },
+    calls: () => file.nodesHolding(hits, 'call', calleeOf),
+    enclosingCalls: () => file.nodesHolding(hits, 'call'),
     sourceOf: (node) => sourceOf(node.file, settings),
     spell(place, member, module = 'pytest') {
       // All rows of one statement see the same names, unless a comprehension or lambda binds some.

@@ -16,6 +16,8 @@ export interface Context {
   readonly nodes: (...kinds: readonly string[]) => Node[];
   /** The calls whose callee holds a hit. Resolving a callee may read other files, so this is the cheaper way. */
   readonly calls: () => Node[];
+  /** The calls that hold a hit anywhere. Unlike `nodes`, this does not go through a long list of rows. */
+  readonly enclosingCalls: () => Node[];
   /** For edits in another file. */
   sourceOf(node: Node): Source;
   /** How to write `module.member` at `place`; undefined where the module's name is taken. */

@@ -31,7 +31,7 @@ export const typescript: Language = {
   commentPrefix: '//',
   triggers: new Map<string, Trigger>([
     [GET_MARKER.id, { words: ['getMarker'], at: /getMarker(?!\(\))/y }],
-    [MARKED_VALUE.id, { words: WORDS, find: markCalls }],
+    [MARKED_VALUE.id, { words: WORDS, find: markCalls, followsImports: true }],
     [
       SEPARATE_IDS.id,
       {

@@ -22,7 +22,7 @@ export const callableMarkArgument: PythonRule = {
       after: `import pytest\n\npytestmark = pytest.mark.converts.with_args(float)\n`,
     },
   ],
-  trigger: { words: [], find: (scan) => marksMatching(scan, CALLED_ON_ONE_NAME) },
+  trigger: { words: [], find: (scan) => marksMatching(scan, CALLED_ON_ONE_NAME), followsImports: true },
   check: ({ project, source, calls }) =>
     calls().flatMap((call) => {
       const [argument] = positionalsOf(call);

@@ -74,7 +74,7 @@ is for a person to say.`,
       after: `import pytest\n\n\n@pytest.fixture\ndef word():\n    return "hi"\n\n\ndef test_word(word):\n    assert word == "hi"\n`,
     },
   ],
-  trigger: { words: FIXTURE_WORDS, find },
+  trigger: { words: FIXTURE_WORDS, find, followsImports: true },
   check: ({ project, calls }) =>
     calls().flatMap((call) => {
       const targets = functionsCalledBy(project, call);

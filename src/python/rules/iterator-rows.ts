@@ -127,9 +127,9 @@ finds them empty. Where several tests share the mark the fix is unsafe, because 
       after: `import pytest\n\n\n@pytest.mark.parametrize("a, b", list(zip("xy", "xy")))\ndef test_pairs(a, b):\n    assert a == b\n`,
     },
   ],
-  trigger: { words: ['parametrize'], find },
+  trigger: { words: ['parametrize'], find, followsImports: true },
   check: (context) =>
-    context.nodes('call').flatMap((call) => {
+    context.enclosingCalls().flatMap((call) => {
       const site = parametrizationOf(context.project, call);
       return site?.names ? check(context, site) : [];
     }),

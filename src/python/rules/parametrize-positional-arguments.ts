@@ -24,9 +24,9 @@ export const parametrizePositionalArguments: PythonRule = {
       after: `import pytest\n\npytestmark = pytest.mark.parametrize("db", ["sqlite"], indirect=True)\n`,
     },
   ],
-  trigger: { words: ['parametrize'], find },
-  check: ({ project, source, nodes }) =>
-    nodes('call').flatMap((call) => {
+  trigger: { words: ['parametrize'], find, followsImports: true },
+  check: ({ project, source, enclosingCalls }) =>
+    enclosingCalls().flatMap((call) => {
       const extra = positionalsOf(call).slice(2);
       const [first] = extra;
       if (

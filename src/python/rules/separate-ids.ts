@@ -210,9 +210,9 @@ function find(scan: Scan): number[] {
 
 export const separateIds: PythonRule = {
   ...SEPARATE_IDS,
-  trigger: { words: ['ids', 'params', 'parametrize'], find },
+  trigger: { words: ['ids', 'params', 'parametrize'], find, followsImports: true },
   check: (context) =>
-    context.nodes('call').flatMap((call) => {
+    context.enclosingCalls().flatMap((call) => {
       const hasIds = keywordOf(call, 'ids') ?? positionalsOf(call)[3];
       const site = hasIds && parametrizationOf(context.project, call);
       return site ? checkSite(context, site) : [];

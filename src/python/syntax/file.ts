@@ -1,6 +1,6 @@
 import { cached, memoized, unique, uniqueBy } from '../../engine/collections.js';
 import { applyEdits } from '../../engine/edits.js';
-import { holding, overlapping, wordOffsets } from '../../engine/text.js';
+import { contains, holding, overlapping, wordOffsets } from '../../engine/text.js';
 import type { Document, Edit, Range } from '../../engine/types.js';
 import { lex, type Lexed } from './lexer.js';
 import { descendantsOf, Node } from './node.js';
@@ -199,6 +199,21 @@ export class PythonFile {
     return this.placesOfAll(ranges)
       .flatMap(({ block, span }) => block.statementsOf(span))
       .flatMap((statement) => ownNodesOf(statement).filter(isWanted));
+  }
+
+  /** The nodes of a kind whose `part` holds one of `hits`, or all in the file. Outer ones come first. */
+  nodesHolding(
+    hits: readonly number[] | undefined,
+    kind: string,
+    part = (node: Node): Range => node,
+  ): Node[] {
+    if (!hits) return this.nodesAround(hits, [kind]);
+    const found = new Set<Node>();
+    for (const hit of hits.filter((offset) => !this.isProse(offset))) {
+      for (let node = this.root.childAt(hit); node; node = node.childAt(hit))
+        if (node.kind === kind && contains(part(node), { start: hit, end: hit + 1 })) found.add(node);
+    }
+    return [...found].sort((a, b) => a.start - b.start || b.end - a.end);
   }
 
   /** Whether `offset` is in a comment or in a multi-line string that holds no code. */
