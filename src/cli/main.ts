@@ -9,6 +9,7 @@ import { createProgram } from './program.js';
 // wait for V8 to optimise the parsers' wasm. The language server lives long enough for the defaults to pay.
 const SHORT_RUN_FLAGS = [
   '--wasm-tiering-budget=200000000',
+  '--wasm-lazy-validation',
   '--always-sparkplug',
   '--no-turbo-inlining',
   '--interrupt-budget=500000',

@@ -57,17 +57,25 @@ function checked(frontEnd: FrontEnd, before: Document, edits: readonly Edit[]): 
   return { before, after, edits, fault };
 }
 
-async function rewrite(inspector: Inspector, workspace: Workspace, edits: EditSet): Promise<Rewrite[]> {
-  const rewrites: Rewrite[] = [];
-  for (const [path, own] of edits.byPath) {
-    const before = workspace.document(path);
-    if (!before) continue;
-    const frontEnd = await inspector.frontEnd(path);
-    const tidy = (await frontEnd.reformat?.(before, own, inspector.options.settingsFor(path))) ?? own;
-    const localised = tidy.map((edit) => withLocalLineEnds(before, edit));
-    rewrites.push(checked(frontEnd, before, localised));
-  }
-  return rewrites;
+async function rewriteFile(inspector: Inspector, before: Document, edits: readonly Edit[]): Promise<Rewrite> {
+  const frontEnd = await inspector.frontEnd(before.path);
+  const tidy =
+    (await frontEnd.reformat?.(before, edits, inspector.options.settingsFor(before.path))) ?? edits;
+  return checked(
+    frontEnd,
+    before,
+    tidy.map((edit) => withLocalLineEnds(before, edit)),
+  );
+}
+
+/** All files at once, so that some are checked while others wait for the formatter. */
+function rewrite(inspector: Inspector, workspace: Workspace, edits: EditSet): Promise<Rewrite[]> {
+  return Promise.all(
+    [...edits.byPath].flatMap(([path, own]) => {
+      const before = workspace.document(path);
+      return before ? [rewriteFile(inspector, before, own)] : [];
+    }),
+  );
 }
 
 /** Halves the suspects until it finds the fixes that fail; where only a combination fails, its later half goes. */

@@ -50,7 +50,7 @@ export class Inspector {
   triggered(document: Document, workspace: Workspace): Hits {
     const language = this.languageOf(document.path);
     const { rules } = this.options.settingsFor(document.path);
-    const scan = scannerOf(language)(document, workspace);
+    const scan = scannerOf(language)(document, workspace.origin);
     const hitsByRule = new Map<string, readonly number[]>();
     for (const [rule, trigger] of language.triggers) {
       if (!rules.has(rule)) continue;

@@ -1,7 +1,7 @@
 import { cached, compareText, isDefined, unique } from './collections.js';
 import type { FileError } from './errors.js';
 import { applyFixes, type Round } from './guard.js';
-import type { Inspection, Inspector } from './inspector.js';
+import type { Hits, Inspection, Inspector } from './inspector.js';
 import { type FileResult, Ledger } from './ledger.js';
 import type { Document, Finding, Fix } from './types.js';
 import type { Workspace } from './workspace.js';
@@ -18,16 +18,21 @@ export interface Migration {
 
 export type Inspections = ReadonlyMap<string, Inspection>;
 
+/** Runs the triggers on another thread. Undefined leaves that to the inspector. */
+type Search = (document: Document) => Promise<Hits | undefined>;
+
 async function inspectAll(
   inspector: Inspector,
   workspace: Workspace,
   paths: readonly string[],
+  search?: Search,
 ): Promise<Inspections> {
+  const documents = paths.flatMap((path) => workspace.document(path) ?? []);
+  const hits = search ? documents.map(search) : [];
   const inspections = new Map<string, Inspection>();
-  for (const path of paths) {
-    const document = workspace.document(path);
-    const inspection = document && (await inspector.inspect(document, workspace));
-    if (inspection?.error ?? inspection?.findings.length) inspections.set(path, inspection);
+  for (const [index, document] of documents.entries()) {
+    const inspection = await inspector.inspect(document, workspace, await hits[index]);
+    if (inspection.error ?? inspection.findings.length > 0) inspections.set(document.path, inspection);
   }
   return inspections;
 }
@@ -55,6 +60,7 @@ export async function migrate(
   inspector: Inspector,
   start: Workspace,
   firstPass?: Inspections,
+  search?: Search,
 ): Promise<Migration> {
   const ledgers = new Map<string, Ledger>();
   const ledgerOf = (document: Document): Ledger => cached(ledgers, document.path, () => new Ledger(document));
@@ -85,7 +91,7 @@ export async function migrate(
     for (const fix of round.applied) links.push(unique(fix.edits.map((edit) => edit.path)));
     workspace = workspace.with(round.rewrites.map((rewrite) => rewrite.after));
     paths = start.targets.filter((path) => ledgers.has(path));
-    inspections = await inspectAll(inspector, workspace, paths);
+    inspections = await inspectAll(inspector, workspace, paths, search);
   }
 
   return {

@@ -6,6 +6,7 @@ import type { Workspace } from './workspace.js';
 
 export interface Scan {
   readonly document: Document;
+  /** The view before any fix, so that a text has the same hits whenever it is searched. */
   readonly workspace: Workspace;
   /** Where one of the trigger's own `words` stands, or a name that it is imported as. */
   readonly offsets: (word: string) => readonly number[];

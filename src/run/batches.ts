@@ -1,6 +1,5 @@
 import type { Options } from '../public-types.js';
 import type { Discovery } from './discover.js';
-import type { Digest, Suspect } from './session.js';
 
 /** The threads go over the files twice: first they read the imports, then they search for triggers. */
 export const enum Stage {
@@ -14,14 +13,6 @@ export interface Setup extends Pick<Discovery, 'anchors' | 'targets' | 'named'> 
   /** For each stage, the number of batches taken so far, shared by all threads. */
   readonly taken: Int32Array;
 }
-
-/** What a thread found in one batch. */
-export interface Screening {
-  readonly index: number;
-  readonly suspects: readonly Suspect[];
-}
-
-export type Message = Screening | { readonly digests: readonly Digest[] };
 
 export const BATCH_SIZE = 50;
 

@@ -1,80 +1,78 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
-import { assetPath } from '../assets.js';
 import type { Inspection } from '../engine/inspector.js';
-import type { Inspections } from '../engine/migrate.js';
-import {
-  BATCH_SIZE,
-  batchAt,
-  batchesOf,
-  type Message,
-  type Screening,
-  type Setup,
-  Stage,
-} from './batches.js';
+import { type Inspections, migrate, type Migration } from '../engine/migrate.js';
+import { formatElsewhere } from '../python/edit/ruff.js';
+import { BATCH_SIZE, batchAt, batchesOf, type Setup, Stage } from './batches.js';
+import { Helpers } from './helpers.js';
+import type { Screening } from './messages.js';
 import type { Session } from './session.js';
 
-// A thread starts cold and indexes the project again, which fewer files than this do not repay.
+// A thread starts cold, which fewer files than this do not repay.
 const MIN_FILES_FOR_THREAD = 2000;
+
+type Progress = ((done: number, total: number) => void) | undefined;
 
 /** One helper keeps this thread busy; more would only add their memory. */
 export function defaultJobs(fileCount: number): number {
   return fileCount >= MIN_FILES_FOR_THREAD ? Math.min(2, availableParallelism()) : 1;
 }
 
-/**
- * The first pass. `jobs - 1` other threads search files for triggers; this one runs the rules where they
- * hit, and searches too while it has nothing else. The result does not depend on who took what.
- */
-export async function inspectTargets(
+const batchCount = ({ length }: readonly string[]): number => Math.ceil(length / BATCH_SIZE);
+
+/** The helpers search for triggers. This thread runs the rules where they hit, and searches while it has nothing else. */
+async function firstPass(
   session: Session,
-  run: Omit<Setup, 'taken'>,
-  jobs: number,
-  onProgress?: (done: number, total: number) => void,
+  setup: Setup,
+  helpers: Helpers,
+  onProgress: Progress,
 ): Promise<Inspections> {
-  const { targets } = run;
-  const setup = { ...run, taken: new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT)) };
-  const open = new Set(Array.from({ length: Math.ceil(targets.length / BATCH_SIZE) }, (_, index) => index));
-  const arrived: Screening[] = [];
-  const helpers = new Set<Worker>();
-  while (helpers.size < Math.min(jobs, open.size) - 1) {
-    const helper = new Worker(assetPath('worker.js'), { workerData: setup });
-    // A thread that dies costs time and no result: what it took is searched again below.
-    helper
-      .on('message', (message: Message) => {
-        if (!('digests' in message)) return arrived.push(message);
-        session.adopt(message.digests);
-        for (const other of helpers) if (other !== helper) other.postMessage(message.digests);
-      })
-      .on('error', () => undefined);
-    helpers.add(helper.on('exit', () => helpers.delete(helper)));
-  }
-
-  for (const { paths } of helpers.size > 0 ? batchesOf(setup, Stage.Digest) : []) {
-    const digests = session.digest(paths);
-    for (const helper of helpers) helper.postMessage(digests);
-    await nextTurn();
-  }
-
+  const { targets } = setup;
+  const open = new Set(Array.from({ length: batchCount(targets) }, (_, index) => index));
   const own = batchesOf(setup, Stage.Screen);
-  const screen = (index: number | undefined): Screening | undefined =>
-    index === undefined
-      ? undefined
-      : { index, suspects: batchAt(targets, index).flatMap((path) => session.screen(path) ?? []) };
+  const screenHere = (): Screening | undefined => {
+    const index = own.next().value?.index ?? (helpers.hasLostOne ? [...open][0] : undefined);
+    if (index === undefined) return undefined;
+    return { kind: 'screening', index, suspects: session.screen(batchAt(targets, index)) };
+  };
   const inspections = new Map<string, Inspection>();
   let done = 0;
   while (open.size > 0) {
-    const next =
-      arrived.shift() ?? screen(own.next().value?.index ?? (helpers.size === 0 ? [...open][0] : undefined));
-    for (const suspect of next?.suspects ?? []) {
-      const inspection = await session.inspect(suspect);
-      if (inspection) inspections.set(suspect.path, inspection);
-    }
-    if (next && open.delete(next.index))
+    const next = helpers.screenings.shift() ?? screenHere();
+    if (next && open.delete(next.index)) {
+      for (const suspect of next.suspects) {
+        const inspection = await session.inspect(suspect);
+        if (inspection) inspections.set(suspect.path, inspection);
+      }
       onProgress?.((done += batchAt(targets, next.index).length), targets.length);
-    if (helpers.size > 0) await (next ? nextTurn() : pause(1));
+    }
+    if (helpers.areAlive) await (next ? nextTurn() : pause(1));
   }
-  for (const helper of helpers) void helper.terminate();
   return inspections;
+}
+
+/** Migrates with the help of `jobs - 1` other threads. The result does not depend on who took what. */
+export async function migrateTargets(
+  session: Session,
+  run: Omit<Setup, 'taken'>,
+  jobs: number,
+  onProgress: Progress,
+): Promise<Migration> {
+  const setup = { ...run, taken: new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT)) };
+  const helpers = new Helpers(session, setup, Math.min(jobs, batchCount(run.targets)) - 1);
+  try {
+    for (const { paths } of helpers.areAlive ? batchesOf(setup, Stage.Digest) : []) {
+      helpers.share(session.digest(paths));
+      await nextTurn();
+    }
+    const inspections = await firstPass(session, setup, helpers, onProgress);
+    if (!helpers.areAlive) return await migrate(session.inspector, session.workspace, inspections);
+    formatElsewhere((about) => helpers.ask({ kind: 'format', about }));
+    return await migrate(session.inspector, session.workspace, inspections, ({ path, text }) =>
+      helpers.ask({ kind: 'triggered', about: { path, text } }).catch(() => undefined),
+    );
+  } finally {
+    formatElsewhere(undefined);
+    helpers.stop();
+  }
 }

@@ -3,11 +3,11 @@ import { forgetConfiguration } from '../config/read.js';
 import { compareText, groupBy, reachable } from '../engine/collections.js';
 import { causeOf, type FileError } from '../engine/errors.js';
 import type { FileResult } from '../engine/ledger.js';
-import { migrate, type Migration } from '../engine/migrate.js';
+import type { Migration } from '../engine/migrate.js';
 import type { Disk } from '../files/disk.js';
 import { type Replacement, replaceTogether } from '../files/write.js';
 import { discover, realPath } from './discover.js';
-import { defaultJobs, inspectTargets } from './pool.js';
+import { defaultJobs, migrateTargets } from './pool.js';
 import type { FileOutcome, RunResult } from './result.js';
 import { Session } from './session.js';
 
@@ -53,13 +53,12 @@ export async function runPaths(paths: readonly string[], run: RunOptions): Promi
   const { disk, anchors, targets, named } = discovery;
   const session = new Session(discovery, run.ignoreTriggers);
   const setup = { options: run.options, cwd, anchors, targets, named };
-  const firstPass = await inspectTargets(
+  const migration = await migrateTargets(
     session,
     setup,
     run.jobs ?? defaultJobs(targets.length),
     run.onProgress,
   );
-  const migration = await migrate(session.inspector, session.workspace, firstPass);
 
   const failures: FileError[] = [];
   for (const files of linkedSets(migration)) {

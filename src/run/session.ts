@@ -72,8 +72,24 @@ export class Session {
     }
   }
 
-  /** Searches a stored file's text. Undefined if that shows that there is nothing to do. */
-  screen(path: string): Suspect | undefined {
+  /** Searches the text of stored files, and gives those where there may be something to do. */
+  screen(paths: readonly string[]): Suspect[] {
+    return paths.flatMap((path) => this.suspect(path) ?? []);
+  }
+
+  /** Undefined if there is nothing to say. */
+  async inspect({ path, stamp, hits }: Suspect): Promise<Inspection | undefined> {
+    const file = this.scope.disk.load(path);
+    if ('cause' in file) return { findings: [], error: file.cause };
+    const inspection = await this.inspector.inspect(
+      file,
+      this.workspace,
+      stamp === file.stamp ? hits : undefined,
+    );
+    return (inspection.error ?? inspection.findings.length > 0) ? inspection : undefined;
+  }
+
+  private suspect(path: string): Suspect | undefined {
     const file = this.scope.disk.load(path);
     try {
       if (!('cause' in file)) {
@@ -89,17 +105,5 @@ export class Session {
       // The inspection meets the same fault, and reports it.
       return { path };
     }
-  }
-
-  /** Undefined if there is nothing to say. */
-  async inspect({ path, stamp, hits }: Suspect): Promise<Inspection | undefined> {
-    const file = this.scope.disk.load(path);
-    if ('cause' in file) return { findings: [], error: file.cause };
-    const inspection = await this.inspector.inspect(
-      file,
-      this.workspace,
-      stamp === file.stamp ? hits : undefined,
-    );
-    return (inspection.error ?? inspection.findings.length > 0) ? inspection : undefined;
   }
 }

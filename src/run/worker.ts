@@ -1,9 +1,13 @@
-import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { parentPort, workerData } from 'node:worker_threads';
 import { Configuration } from '../config/configuration.js';
 import { Disk } from '../files/disk.js';
-import { batchesOf, type Message, type Setup, Stage } from './batches.js';
+import { formatHere } from '../python/edit/ruff.js';
+import { python } from '../python/index.js';
+import { batchesOf, type Setup, Stage } from './batches.js';
 import { isSource, RULE_SET } from './catalogue.js';
-import { type Digest, Session } from './session.js';
+import type { FromHelper, ToHelper } from './messages.js';
+import { Session } from './session.js';
 
 const setup = workerData as Setup;
 const { options, cwd, anchors, targets, named } = setup;
@@ -11,17 +15,26 @@ const configuration = new Configuration(options, RULE_SET, cwd);
 const disk = new Disk(isSource, anchors);
 const session = new Session({ disk, configuration, targets, named });
 
-const post = (message: Message): void => parentPort?.postMessage(message);
+const post = (message: FromHelper): void => parentPort?.postMessage(message);
 
-function adoptArrived(): void {
-  for (let received; (received = parentPort && receiveMessageOnPort(parentPort));)
-    session.adopt(received.message as Digest[]);
-}
+// A fault here ends the thread. The main one then does the work, meets the fault and reports it.
+parentPort?.on('message', (message: ToHelper) => {
+  if (message.kind === 'digests') session.adopt(message.digests);
+  else if (message.kind === 'format') post({ kind: 'answer', value: formatHere(message.about) });
+  else post({ kind: 'answer', value: session.inspector.triggered(message.about, session.workspace) });
+});
 
-for (const { paths } of batchesOf(setup, Stage.Digest)) post({ digests: session.digest(paths) });
+for (const { paths } of batchesOf(setup, Stage.Digest))
+  post({ kind: 'digests', digests: session.digest(paths) });
 
+let hasSuspects = false;
 for (const { index, paths } of batchesOf(setup, Stage.Screen)) {
-  adoptArrived();
-  post({ index, suspects: paths.flatMap((path) => session.screen(path) ?? []) });
+  await nextTurn();
+  const suspects = session.screen(paths);
+  hasSuspects ||= suspects.some(({ path }) => python.owns(path));
+  post({ kind: 'screening', index, suspects });
   for (const path of paths) disk.release(path);
 }
+
+// The main thread is still running rules, so loading the formatter now costs no time.
+if (hasSuspects) formatHere({ code: 'f([1])\n', options: {} });

@@ -1,7 +1,5 @@
-import type * as Ruff from '@astral-sh/ruff-wasm-nodejs';
 import { pythonFormatOf } from '../../config/formatters.js';
-import { loadModule } from '../../config/read.js';
-import { cached, firstIndex } from '../../engine/collections.js';
+import { firstIndex } from '../../engine/collections.js';
 import { contains } from '../../engine/text.js';
 import type { Edit, Range, Settings } from '../../engine/types.js';
 import { reformatUnits, type Unit } from '../../layout/reformat.js';
@@ -11,14 +9,14 @@ import { PythonFile } from '../syntax/file.js';
 import { lineOf } from '../syntax/outline.js';
 import { namesFromPytest, removeImportOf } from './imports.js';
 import { realignments } from './realign.js';
+import { formatWithRuff } from './ruff.js';
 import { isHandFormatted, sourceOf } from './source.js';
 
 // The formatter's memory never shrinks, and a statement this long is generated data.
 const MAX_UNIT_LENGTH = 200_000;
 const MAX_LINE_LENGTH = 320;
-const formatters = new Map<string, Ruff.Workspace>();
 
-function format(code: string, { style, document }: Source, lineLength: number): string | undefined {
+function format(code: string, { style, document }: Source, lineLength: number): Promise<string | undefined> {
   const usesTabs = style.indent.startsWith('\t');
   const options = {
     'line-length': Math.min(lineLength, MAX_LINE_LENGTH),
@@ -30,13 +28,7 @@ function format(code: string, { style, document }: Source, lineLength: number): 
         pythonFormatOf(document.path).ruffFormat['skip-magic-trailing-comma'] === true,
     },
   };
-  try {
-    const ruff = loadModule('@astral-sh/ruff-wasm-nodejs') as typeof Ruff;
-    const create = (): Ruff.Workspace => new ruff.Workspace(options, ruff.PositionEncoding.Utf16);
-    return cached(formatters, JSON.stringify(options), create).format(code);
-  } catch {
-    return undefined;
-  }
+  return formatWithRuff({ code, options });
 }
 
 /** The stand-in code that makes some lines a whole module: blocks around them, a clause before, a body after. */
@@ -74,9 +66,9 @@ function unitOf(file: PythonFile, source: Source, edit: Edit): Unit | undefined 
   if (!code || !holds(code) || code.end - code.start > MAX_UNIT_LENGTH) return undefined;
   return {
     ...source.wholeLines(code),
-    format(text, lineLength) {
+    async format(text, lineLength) {
       const { prefix, suffix } = scaffoldFor(source, code);
-      const formatted = format(prefix + text + suffix, source, lineLength);
+      const formatted = await format(prefix + text + suffix, source, lineLength);
       if (!formatted?.startsWith(prefix) || !formatted.endsWith(suffix)) return undefined;
       return formatted.slice(prefix.length, formatted.length - suffix.length).replace(/^\n+/, '');
     },
