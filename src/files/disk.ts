@@ -58,9 +58,10 @@ function load(path: string): StoredFile | ReadFailure {
 
 /** A file that was found readable. Its text is in memory only from when it is used until it is released. */
 class DeferredFile implements StoredFile {
-  private content: StoredFile | undefined;
-
-  constructor(readonly path: string) {}
+  constructor(
+    readonly path: string,
+    private content?: StoredFile,
+  ) {}
 
   get text(): string {
     return this.loaded().text;
@@ -111,14 +112,19 @@ export class Disk implements Storage {
     cached(this.files, path, () => new DeferredFile(path));
   }
 
-  /**
-   * Frees the text of a file. It is read again if it is used again, and may have changed by then, so no offsets
-   * into it may be kept.
-   */
-  release(path: string): void {
-    const file = this.files.get(path);
-    if (file instanceof DeferredFile) file.release();
-    else if (file && !('cause' in file)) this.files.set(path, new DeferredFile(path));
+  /** Like `read`, but the text can be released. */
+  readForNow(path: string): Document | undefined {
+    cached(this.files, path, () => {
+      const file = load(path);
+      return 'cause' in file ? file : new DeferredFile(path, file);
+    });
+    return this.read(path);
+  }
+
+  /** A released text is read again if it is used again. It may have changed by then, so keep no offsets into it. */
+  release(paths: readonly string[]): void {
+    for (const file of paths.map((path) => this.files.get(path)))
+      if (file instanceof DeferredFile) file.release();
   }
 
   /** A new view of the disk. Files that have not changed keep their identity, and so their parse. */

@@ -63,6 +63,8 @@ export async function migrateTargets(
   try {
     for (const { paths } of helpers.areAlive ? batchesOf(setup, Stage.Digest) : []) {
       helpers.share(session.digest(paths));
+      // Few of them will be needed here again.
+      session.disk.release(paths);
       await nextTurn();
     }
     const inspections = await firstPass(session, setup, helpers, onProgress);

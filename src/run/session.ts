@@ -30,13 +30,12 @@ export interface Digest {
 export class Session {
   readonly workspace: Workspace;
   readonly inspector: Inspector;
+  readonly disk: Disk;
   private readonly named: ReadonlySet<string>;
 
-  constructor(
-    private readonly scope: Scope,
-    ignoreTriggers = false,
-  ) {
+  constructor(scope: Scope, ignoreTriggers = false) {
     const targets = new Set(scope.targets);
+    this.disk = scope.disk;
     this.named = new Set(scope.named);
     this.workspace = new Workspace(scope.disk, scope.targets);
     this.inspector = new Inspector({
@@ -51,20 +50,16 @@ export class Session {
     });
   }
 
-  /** Reads the imports of these files, and keeps no text. */
   digest(paths: readonly string[]): Digest[] {
-    const { disk } = this.scope;
-    const digests = paths.flatMap((path) => {
-      const [reader, file] = [importReaderOf(path), disk.read(path)];
-      disk.release(path);
+    return paths.flatMap((path) => {
+      const [reader, file] = [importReaderOf(path), this.disk.readForNow(path)];
       return reader && file ? { path, imports: reader.importsOf(file) } : [];
     });
-    this.adopt(digests);
-    return digests;
   }
 
+  /** Takes the digests of another thread. */
   adopt(digests: readonly Digest[]): void {
-    const { disk } = this.scope;
+    const { disk } = this;
     for (const { path, imports } of digests) {
       disk.defer(path);
       const file = disk.read(path);
@@ -79,7 +74,7 @@ export class Session {
 
   /** Undefined if there is nothing to say. */
   async inspect({ path, stamp, hits }: Suspect): Promise<Inspection | undefined> {
-    const file = this.scope.disk.load(path);
+    const file = this.disk.load(path);
     if ('cause' in file) return { findings: [], error: file.cause };
     const inspection = await this.inspector.inspect(
       file,
@@ -90,7 +85,7 @@ export class Session {
   }
 
   private suspect(path: string): Suspect | undefined {
-    const file = this.scope.disk.load(path);
+    const file = this.disk.load(path);
     try {
       if (!('cause' in file)) {
         const hits = this.inspector.triggered(file, this.workspace);

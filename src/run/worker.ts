@@ -33,7 +33,7 @@ for (const { index, paths } of batchesOf(setup, Stage.Screen)) {
   const suspects = session.screen(paths);
   hasSuspects ||= suspects.some(({ path }) => python.owns(path));
   post({ kind: 'screening', index, suspects });
-  for (const path of paths) disk.release(path);
+  disk.release(paths);
 }
 
 // The main thread is still running rules, so loading the formatter now costs no time.

@@ -17,9 +17,9 @@ const globalsOf = memoized(({ text }: PythonFile): string[] =>
 );
 const LOOPS = ['for_statement', 'while_statement'];
 
-const ONLY_READ = /(?<=\.)|(?<!\b(?:def|class|type)[\s\\]{1,80})\w+[([.]/y;
+const ONLY_READ = /(?<=[.'"])|(?<!\b(?:def|class|type)[\s\\]{1,80})\w+[([.]/y;
 
-/** Leaves out attributes, and names that are called, indexed or followed by a dot, which spares parsing them. */
+/** Leaves out attributes, quoted words, and names that are called, indexed or followed by a dot, which spares parsing them. */
 function bindingOffsets(text: string, name: string, range: Range): number[] {
   const offsets = wordOffsets(text, name, range);
   // `import a.b` binds `a`.

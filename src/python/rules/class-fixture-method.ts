@@ -12,11 +12,10 @@ import { FIXTURE_WORDS, fixtureDecorators } from '../triggers.js';
 function find(scan: Scan): number[] {
   const { text } = scan.document;
   const isIndented = (offset: number): boolean => matchesAt(/(?<=[ \t]@[\w.]{0,30})/y, text, offset);
-  return fixtureDecorators(scan).filter(
-    (offset) =>
-      isIndented(offset) &&
-      /\bscope\s*=\s*['"](?!function)/.test(text.slice(offset, text.indexOf('def ', offset))),
-  );
+  return fixtureDecorators(scan).filter((offset) => {
+    const decorators = isIndented(offset) ? text.slice(offset, text.indexOf('def ', offset)) : '';
+    return /\bscope\s*=\s*['"](?!function)/.test(decorators) && !/\n[ \t]+@classmethod\s/.test(decorators);
+  });
 }
 
 export const classFixtureMethod: PythonRule = {

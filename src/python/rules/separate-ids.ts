@@ -194,7 +194,7 @@ function checkSite(context: Context, site: Parametrization): Report[] {
 function find(scan: Scan): number[] {
   const { text } = scan.document;
   const isList = (offset: number): boolean => {
-    const value = /(?:ids\s*=\s*)?(?:[[(]|(\w+)\s*[,)#])/y;
+    const value = /(?:ids\s*=\s*)?(?:[[(](?![\w.()\s]{1,80}\sfor\s)|(\w+)\s*[,)#])/y;
     value.lastIndex = offset;
     const [found, name] = value.exec(text) ?? [];
     return name ? new RegExp(`\\b${name}\\s*(?::[^=\\n]+)?=\\s*[[(]`).test(text) : found !== undefined;
