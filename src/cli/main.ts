@@ -13,6 +13,7 @@ const SHORT_RUN_FLAGS = [
   '--always-sparkplug',
   '--no-turbo-inlining',
   '--interrupt-budget=500000',
+  '--no-parallel-scavenge',
   '--heap-growing-percent=200',
 ];
 if (process.argv[2] !== 'lsp') for (const flag of SHORT_RUN_FLAGS) setFlagsFromString(flag);

@@ -7,6 +7,7 @@ import { pathMatcher } from './glob.js';
 import {
   asTable,
   loadModule,
+  nearest,
   parseToml,
   readTable,
   readText,
@@ -32,17 +33,6 @@ const PRETTIER_FILES = [
 function positive(value: unknown): number | undefined {
   const number = Number.parseInt(String(value), 10);
   return number > 0 ? number : undefined;
-}
-
-function nearest<T>(
-  question: string,
-  directory: string,
-  read: (folder: string) => T | undefined,
-): T | undefined {
-  return remembered(`${question} ${directory}`, () => {
-    const parent = dirname(directory);
-    return read(directory) ?? (parent === directory ? undefined : nearest(question, parent, read));
-  });
 }
 
 function editorConfigOf(path: string): Table {
@@ -85,6 +75,10 @@ function pythonLineLengthIn(folder: string): number | undefined {
 }
 
 export function pythonFormatOf(path: string): PythonFormat {
+  return remembered(`format ${path}`, () => readPythonFormat(path));
+}
+
+function readPythonFormat(path: string): PythonFormat {
   const directory = dirname(path);
   const skipsCommas = nearest('black', directory, blackIn)?.['skip-magic-trailing-comma'] === true;
   return {

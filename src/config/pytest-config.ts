@@ -1,6 +1,5 @@
 import { join } from 'node:path';
-import { ancestorsOf } from '../files/walk.js';
-import { readTable, readText, remembered, type Table } from './read.js';
+import { nearest, readTable, readText, type Table } from './read.js';
 
 export interface PytestConfig {
   readonly path: string;
@@ -35,11 +34,7 @@ function configIn(directory: string): PytestConfig | undefined {
 
 /** The configuration that pytest would use for tests in `directory`. */
 export function pytestConfigOf(directory: string): PytestConfig | undefined {
-  for (const folder of ancestorsOf(directory)) {
-    const config = remembered(`pytest ${folder}`, () => configIn(folder));
-    if (config) return config;
-  }
-  return undefined;
+  return nearest('pytest', directory, configIn);
 }
 
 /** A list option, which ini files write as words or lines and TOML as an array. */

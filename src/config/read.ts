@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import type * as Toml from 'smol-toml';
 import { cached } from '../engine/collections.js';
 import { causeOf, InputError } from '../engine/errors.js';
@@ -22,6 +23,18 @@ export function forgetConfiguration(): void {
 
 export function remembered<T>(question: string, compute: () => T): T {
   return cached(answers, question, compute) as T;
+}
+
+/** What `read` makes of the nearest folder, from `directory` upwards, of which it makes anything. */
+export function nearest<T>(
+  question: string,
+  directory: string,
+  read: (folder: string) => T | undefined,
+): T | undefined {
+  return remembered(`${question} ${directory}`, () => {
+    const parent = dirname(directory);
+    return read(directory) ?? (parent === directory ? undefined : nearest(question, parent, read));
+  });
 }
 
 export function readText(path: string): string | undefined {

@@ -21,6 +21,9 @@ export interface Round {
   readonly withdrawn: ReadonlyMap<Fix, string>;
 }
 
+/** Hears of a file's new text before that is checked. */
+type OnText = (after: Document) => unknown;
+
 function losesComment(
   frontEnd: FrontEnd,
   before: Document,
@@ -42,38 +45,48 @@ function losesComment(
   return [...balance.values()].some((missing) => missing > 0);
 }
 
-function checked(frontEnd: FrontEnd, before: Document, edits: readonly Edit[]): Rewrite {
-  const after = { path: before.path, text: applyEdits(before.text, edits) };
+function faultOf(
+  frontEnd: FrontEnd,
+  before: Document,
+  after: Document,
+  edits: readonly Edit[],
+): string | undefined {
   const touched = new OffsetMap(edits).spans.map((span) => span.after);
-  let fault: string | undefined;
   try {
     const faults = frontEnd.syntaxErrors(after, touched).length;
-    if (faults > 0 && faults > frontEnd.syntaxErrors(before, edits).length) {
-      fault = 'the rewrite would not parse';
-    } else if (losesComment(frontEnd, before, after, edits)) fault = 'the rewrite would lose a comment';
+    if (faults > 0 && faults > frontEnd.syntaxErrors(before, edits).length)
+      return 'the rewrite would not parse';
+    return losesComment(frontEnd, before, after, edits) ? 'the rewrite would lose a comment' : undefined;
   } catch (error) {
-    fault = `the rewrite could not be checked (${causeOf(error)})`;
+    return `the rewrite could not be checked (${causeOf(error)})`;
   }
-  return { before, after, edits, fault };
 }
 
-async function rewriteFile(inspector: Inspector, before: Document, edits: readonly Edit[]): Promise<Rewrite> {
+async function rewriteFile(
+  inspector: Inspector,
+  before: Document,
+  own: readonly Edit[],
+  onText?: OnText,
+): Promise<Rewrite> {
   const frontEnd = await inspector.frontEnd(before.path);
-  const tidy =
-    (await frontEnd.reformat?.(before, edits, inspector.options.settingsFor(before.path))) ?? edits;
-  return checked(
-    frontEnd,
-    before,
-    tidy.map((edit) => withLocalLineEnds(before, edit)),
-  );
+  const tidy = (await frontEnd.reformat?.(before, own, inspector.options.settingsFor(before.path))) ?? own;
+  const edits = tidy.map((edit) => withLocalLineEnds(before, edit));
+  const after = { path: before.path, text: applyEdits(before.text, edits) };
+  onText?.(after);
+  return { before, after, edits, fault: faultOf(frontEnd, before, after, edits) };
 }
 
 /** All files at once, so that some are checked while others wait for the formatter. */
-function rewrite(inspector: Inspector, workspace: Workspace, edits: EditSet): Promise<Rewrite[]> {
+function rewrite(
+  inspector: Inspector,
+  workspace: Workspace,
+  edits: EditSet,
+  onText?: OnText,
+): Promise<Rewrite[]> {
   return Promise.all(
     [...edits.byPath].flatMap(([path, own]) => {
       const before = workspace.document(path);
-      return before ? [rewriteFile(inspector, before, own)] : [];
+      return before ? [rewriteFile(inspector, before, own, onText)] : [];
     }),
   );
 }
@@ -101,12 +114,13 @@ export async function applyFixes(
   inspector: Inspector,
   workspace: Workspace,
   fixes: readonly Fix[],
+  onText?: OnText,
 ): Promise<Round> {
   const withdrawn = new Map<Fix, string>();
   for (;;) {
     const edits = new EditSet();
     const applied = fixes.filter((fix) => !withdrawn.has(fix) && edits.add(fix.edits));
-    const rewrites = await rewrite(inspector, workspace, edits);
+    const rewrites = await rewrite(inspector, workspace, edits, onText);
     const damaged = rewrites.filter((each) => each.fault);
     if (damaged.length === 0) return { rewrites, applied: new Set(applied), withdrawn };
     for (const { before } of damaged) {

@@ -18,7 +18,7 @@ export interface Migration {
 
 export type Inspections = ReadonlyMap<string, Inspection>;
 
-/** Runs the triggers on another thread. Undefined leaves that to the inspector. */
+/** Runs the triggers on another thread, once for each text. Undefined leaves that to the inspector. */
 type Search = (document: Document) => Promise<Hits | undefined>;
 
 async function inspectAll(
@@ -76,7 +76,7 @@ export async function migrate(
       ({ fix, path }) => !fix?.unsafe || inspector.options.settingsFor(path).unsafeFixes,
     );
     const fixes = unique(applicable.map(({ fix }) => fix).filter(isDefined));
-    const round = pass > MAX_PASSES ? giveUp(fixes) : await applyFixes(inspector, workspace, fixes);
+    const round = pass > MAX_PASSES ? giveUp(fixes) : await applyFixes(inspector, workspace, fixes, search);
     const wanted = new Set(fixes);
 
     for (const path of paths) {

@@ -9,6 +9,9 @@ export interface Decoded {
   readonly encode: (text: string) => Buffer;
 }
 
+/** The `encode` of nearly every file. It cannot fail, and keeps each line as it is. */
+export const plainUtf8: Decoded['encode'] = (text) => Buffer.from(text);
+
 const BYTE_ORDER_MARKS = [
   { name: 'utf-8', bytes: Buffer.from([0xef, 0xbb, 0xbf]) },
   { name: 'utf-16le', bytes: Buffer.from([0xff, 0xfe]) },
@@ -44,7 +47,7 @@ function decodeAs(bytes: Buffer, encoding: string, remedy: string): Decoded {
   };
   if (encoding === 'utf-8') {
     const text = bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8');
-    return isUtf8(bytes) ? { text, encode: (changed) => Buffer.from(changed) } : refuse(Buffer.from(text));
+    return isUtf8(bytes) ? { text, encode: plainUtf8 } : refuse(Buffer.from(text));
   }
   const codec = iconv();
   const name: string = encoding;
@@ -71,6 +74,7 @@ export function decode(bytes: Buffer, path: string): Decoded {
     throw new InputError(`holds NUL bytes, so it is binary or UTF-16 with no byte-order mark; ${remedy}`);
   }
   const endsLinesWithCr = !body.text.includes('\n') && body.text.includes('\r');
+  if (!mark && !endsLinesWithCr) return body;
   return {
     text: endsLinesWithCr ? body.text.replaceAll('\r', '\n') : body.text,
     encode(text) {

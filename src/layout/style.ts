@@ -6,7 +6,7 @@ export function countMatches(text: string, pattern: RegExp): number {
 
 /** The quote that most strings in the file open with. */
 export function usualQuote(text: string, fallback: string): string {
-  const balance = countMatches(text, /[([ ]'(?!'')/g) - countMatches(text, /[([ ]"(?!"")/g);
+  const balance = countMatches(text, /'(?<=[([ ].)(?!'')/g) - countMatches(text, /"(?<=[([ ].)(?!"")/g);
   if (balance === 0) return fallback;
   return balance > 0 ? "'" : '"';
 }

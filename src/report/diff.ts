@@ -1,5 +1,6 @@
 import { type Change, changedLines } from '../engine/line-diff.js';
 import { splitLines } from '../engine/text.js';
+import { plainUtf8 } from '../files/encoding.js';
 import { type FileOutcome, isChanged } from '../run/result.js';
 import { displayPath, type Palette, printable } from './terminal.js';
 
@@ -59,6 +60,7 @@ function headers(cwd: string, { before, isNew }: Patchable): string[] {
 /** The patch over the file's own bytes, so that `git apply` gives exactly what a run writes. */
 export function patchOf(cwd: string, file: Patchable): Buffer {
   if (!isChanged(file)) return Buffer.alloc(0);
+  if (file.encode === plainUtf8) return Buffer.from(textPatchOf(cwd, file));
   const bytesOf = (text: string): string => file.encode(text).toString('latin1');
   const body = hunks(bytesOf(file.before.text), bytesOf(file.after.text)).join('');
   return Buffer.concat([Buffer.from(headers(cwd, file).join('')), Buffer.from(body, 'latin1')]);

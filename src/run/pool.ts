@@ -1,7 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
+import { memoized } from '../engine/collections.js';
 import type { Inspection } from '../engine/inspector.js';
 import { type Inspections, migrate, type Migration } from '../engine/migrate.js';
+import type { Document } from '../engine/types.js';
 import { formatElsewhere } from '../python/edit/ruff.js';
 import { BATCH_SIZE, batchAt, batchesOf, type Setup, Stage } from './batches.js';
 import { Helpers } from './helpers.js';
@@ -70,9 +72,10 @@ export async function migrateTargets(
     const inspections = await firstPass(session, setup, helpers, onProgress);
     if (!helpers.areAlive) return await migrate(session.inspector, session.workspace, inspections);
     formatElsewhere((about) => helpers.ask({ kind: 'format', about }));
-    return await migrate(session.inspector, session.workspace, inspections, ({ path, text }) =>
+    const search = memoized(({ path, text }: Document) =>
       helpers.ask({ kind: 'triggered', about: { path, text } }).catch(() => undefined),
     );
+    return await migrate(session.inspector, session.workspace, inspections, search);
   } finally {
     formatElsewhere(undefined);
     helpers.stop();

@@ -5,6 +5,7 @@ import { causeOf, type FileError } from '../engine/errors.js';
 import type { FileResult } from '../engine/ledger.js';
 import type { Migration } from '../engine/migrate.js';
 import type { Disk } from '../files/disk.js';
+import { plainUtf8 } from '../files/encoding.js';
 import { type Replacement, replaceTogether } from '../files/write.js';
 import { discover, realPath } from './discover.js';
 import { defaultJobs, migrateTargets } from './pool.js';
@@ -38,7 +39,9 @@ function store(disk: Disk, files: readonly FileResult[], write: boolean): FileEr
   try {
     const replacements = files.flatMap(({ before: { path, text }, after }): Replacement[] => {
       const stored = disk.read(path);
-      return stored ? [{ path, expected: stored.encode(text), bytes: stored.encode(after.text) }] : [];
+      // A dry run only has to learn whether the text can be encoded.
+      if (!stored || (!write && stored.encode === plainUtf8)) return [];
+      return [{ path, expected: stored.encode(text), bytes: stored.encode(after.text) }];
     });
     return write ? replaceTogether(replacements) : [];
   } catch (error) {
@@ -68,7 +71,7 @@ export async function runPaths(paths: readonly string[], run: RunOptions): Promi
   }
   const failed = new Set(failures.map(({ path }) => path));
   const files = migration.files.map(({ before, after, outcomes }): FileOutcome => {
-    const encode = (text: string): Buffer => disk.read(before.path)?.encode(text) ?? Buffer.from(text);
+    const encode = disk.read(before.path)?.encode ?? plainUtf8;
     if (failed.has(before.path)) {
       return {
         before,
