@@ -9,6 +9,9 @@ interface Asker {
   reject(): void;
 }
 
+// The default up to Node.js 22. Later versions take four times as much.
+const LIMITS = { maxYoungGenerationSizeMb: 48 };
+
 const post = (thread: Worker, message: ToHelper): void => thread.postMessage(message);
 
 /** The other threads of a run, as the main one sees them. One that dies costs time and no result. */
@@ -25,7 +28,7 @@ export class Helpers {
     count: number,
   ) {
     while (this.threads.size < count) {
-      const thread = new Worker(assetPath('worker.js'), { workerData: setup });
+      const thread = new Worker(assetPath('worker.js'), { workerData: setup, resourceLimits: LIMITS });
       this.threads.set(thread, []);
       thread
         .on('message', (message: FromHelper) => this.receive(message, thread))
