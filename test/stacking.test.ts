@@ -1,5 +1,12 @@
+import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Workspace } from '../src/engine/workspace.js';
+import { Disk } from '../src/files/disk.js';
 import { migratePaths } from '../src/index.js';
+import { Project } from '../src/python/project.js';
+import { filesCarrying } from '../src/python/suite/carriers.js';
+import { loadParser } from '../src/python/syntax/parser.js';
+import { isSource } from '../src/run/catalogue.js';
 import { project } from './support/project.js';
 
 const READER = 'def pytest_runtest_setup(item):\n    print(item.get_marker("db").kwargs)\n';
@@ -28,6 +35,20 @@ const ROUTES: Record<string, Record<string, string>> = {
     'more.py':
       'import marks\ntry:\n    one = marks.near\n    two = marks.far\nexcept ImportError:\n    pass\n',
     'test_a.py': `from more import *\n@one\n@two\n${TEST}`,
+  },
+  'a loop and a definition inside a condition': {
+    'more.py': `import marks, pytest
+ROWS = []
+for each in [marks.far]:
+    ROWS.append(pytest.param(1, marks=each))
+if ROWS:
+    @marks.near
+    class Base:
+        @pytest.mark.parametrize("n", ROWS)
+        def test_inherited(self, n):
+            pass
+`,
+    'test_a.py': 'from more import Base\nclass TestA(Base):\n    pass\n',
   },
   'chained and unpacking assignments': {
     'more.py': 'import marks\nfirst = one = marks.near\na, b, two = 1, 2, marks.far\n',
@@ -62,4 +83,24 @@ test.each(Object.entries(ROUTES))('a stack is seen through %s', async (_, files)
 
 test('one mark on each test is no stack', async () => {
   expect(await noteFor({ 'test_a.py': `from marks import near\n@near\n${TEST}` })).toMatch(/no longer merge/);
+});
+
+test('names that merely stand beside a mark do not draw in their users', async () => {
+  await loadParser();
+  const cwd = project({
+    'helper.py': `import pytest
+__all__ = ["slow", "close"]
+try:
+    slow = pytest.mark.db(
+        reason="slow, as usual")
+    close = pytest.approx
+except AttributeError:
+    pass
+`,
+    'test_slow.py': 'from helper import slow\n@slow\ndef test_a():\n    pass\n',
+    'test_close.py': 'import helper\n__all__ = []\ndef test_a(reason, usual):\n    helper.close(1)\n',
+  });
+  const python = Project.of(new Workspace(new Disk(isSource, [cwd]), []));
+  const carriers = filesCarrying(python, ['db'], join(cwd, 'helper.py'));
+  expect(carriers.map(({ path }) => basename(path))).toEqual(['helper.py', 'test_slow.py']);
 });

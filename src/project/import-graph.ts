@@ -59,6 +59,8 @@ class StemIndex {
  * files that are worth parsing. A later view of the workspace reads only the files that differ from its origin.
  */
 export class ImportGraph {
+  /** How many characters `usersOf` has searched, so that a caller can bound its work. */
+  searched = 0;
   private readonly documentsOf = memoized((paths: readonly string[]) =>
     paths.flatMap((path) => this.workspace.document(path) ?? []),
   );
@@ -139,7 +141,10 @@ export class ImportGraph {
 
   /** The other files that may use `name` of `home`, directly or through re-exports. */
   usersOf(home: Document, name: string): Document[] {
-    const mentions = memoized((document: Document) => hasWord(document.text, name));
+    const mentions = memoized(({ text }: Document) => {
+      this.searched += text.length;
+      return hasWord(text, name);
+    });
     const users = new Set<Document>();
     reachable([home], (offerer) => {
       const stem = stemOf(offerer.path);

@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path';
-import { cached, reachable } from '../../engine/collections.js';
+import { cached, reachable, unique } from '../../engine/collections.js';
 import { escapeRegExp, hasWord, holding, wordOffsets } from '../../engine/text.js';
 import { matchesAt } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
@@ -8,12 +8,17 @@ import { byPathOrder, stemOf } from '../../project/import-graph.js';
 import { takesAllOf } from '../../project/imports.js';
 import { importsOf } from '../names/imports.js';
 import type { Project } from '../project.js';
+import type { PythonFile } from '../syntax/file.js';
+import { lineIndexAt, lineOf } from '../syntax/outline.js';
 
 const IN_GETATTR = /(?<=\bgetattr\(\s{0,40}[\w.]{0,60})/y;
-// Beyond this the names have spread through ordinary code, and whole files are quicker to follow.
-const MAX_STEPS = 20_000;
+// Beyond this many characters the names have spread through ordinary code, and whole files are quicker to follow.
+const MAX_SEARCHED = 1_000_000_000;
+// `__all__` may name a mark, but holds none, and every package has one.
+const SPECIAL = /^__\w+__$/;
+const DEFINED = /(?:async\s+)?(?:def|class)\s+(\w+)/y;
 const BOUND =
-  /\b(?:def|class|for|as) (\w+)|\b(\w+)(?=(?:, ?\w{1,80}){0,20}\)? = )|^[ \t]*(\w+)(?:, ?(\w+))?(?=[^\n=(]{0,80}=(?!=)|\.(?:append|extend|insert)\()/gm;
+  /\b(?:for|as) (\w+)|\b(\w+)(?=(?:, ?\w{1,80}){0,20}\)? = )|(?:^|[;:] ?)(\w+)(?:, ?(\w+))?(?=[^\n=(]{0,80}=(?!=)|\.(?:append|extend|insert)\()/g;
 
 /** Where a text may make a mark of this name, or with no name any mark. */
 function makingOffsets(project: Project, document: Document, name: string | undefined): number[] {
@@ -29,26 +34,57 @@ function makingOffsets(project: Project, document: Document, name: string | unde
   );
 }
 
-/** The names that the module-level statement around `offset` may bind or fill. */
+/** The outermost definition around a line, or the one that it decorates, within a statement such as `if`. */
+function definitionAround({ text, lexed: { lines } }: PythonFile, line: number): string | undefined {
+  const { starts, indents } = lines;
+  let [index, indent] = [line, Infinity];
+  let name: string | undefined;
+  while (text[starts[index] ?? -1] === '@') index++;
+  for (; index >= 0 && indent > 0; index--) {
+    if ((indents[index] ?? 0) >= indent) continue;
+    indent = indents[index] ?? 0;
+    DEFINED.lastIndex = starts[index] ?? 0;
+    name = DEFINED.exec(text)?.[1] ?? name;
+  }
+  return name;
+}
+
+/** The module-level names that the line around `offset` may bind or fill. */
 function namesAround(project: Project, document: Document, offset: number): string[] {
   const file = project.parsed(document);
   const span = file && !file.isProse(offset) ? holding(file.root.spans, offset) : undefined;
-  if (!span || span.name) return span?.name ? [span.name] : [];
+  if (!file || !span) return [];
+  const index = lineIndexAt(file.lexed.lines, offset);
+  const defined = span.name ?? definitionAround(file, index);
+  if (defined) return [defined];
   const { text } = document;
-  if (matchesAt(/(?:from|import) /y, text, span.start))
+  const { start, end } = lineOf(file.lexed.lines, index) ?? span;
+  if (matchesAt(/(?:from|import) /y, text, start))
     return /^\w+ as (\w+)/.exec(text.slice(offset, offset + 200))?.slice(1) ?? [];
-  return [...text.slice(span.start, span.end).matchAll(BOUND)].flatMap((match) =>
-    match.slice(1).filter(Boolean),
-  );
+  return [...text.slice(start, end).matchAll(BOUND)]
+    .filter((match) => !file.isProse(start + match.index) && !file.nodeAt(start + match.index).is('string'))
+    .flatMap((match) => match.slice(1).filter((name) => name && !SPECIAL.test(name)));
 }
+
+const isConftest = ({ path }: Document): boolean => basename(path) === 'conftest.py';
 
 /** A fixture of a `conftest.py` reaches the tests below it with no import. */
 function usersOf({ graph }: Project, home: Document, name: string): readonly Document[] {
-  const isFixture = basename(home.path) === 'conftest.py' && !name.startsWith('pytest_');
+  const isFixture = isConftest(home) && !name.startsWith('pytest_');
   const below = isFixture
     ? graph.mentioning(name, home.path).filter(({ path }) => isInside(dirname(home.path), path))
     : [];
   return [...graph.usersOf(home, name), ...below];
+}
+
+/** `makers`, all that import them, and all below a `conftest.py` among those. */
+function filesDependingOn({ graph }: Project, makers: readonly Document[], path: string): Document[] {
+  const importers = graph.withImporters(makers);
+  const folders = importers.filter(isConftest).map((each) => dirname(each.path));
+  const below = graph
+    .where('any', path, () => true)
+    .filter((each) => folders.some((folder) => isInside(folder, each.path)));
+  return unique([...importers, ...below]).sort(byPathOrder);
 }
 
 /**
@@ -68,8 +104,9 @@ export function filesCarrying(
   );
   const makers = pending.map(({ document }) => document);
   const followed = new Map<Document, Set<string>>();
-  for (const [step, { document, offsets }] of pending.entries()) {
-    if (step > MAX_STEPS) return graph.withImporters(makers);
+  const limit = graph.searched + MAX_SEARCHED;
+  for (const { document, offsets } of pending) {
+    if (graph.searched > limit) return filesDependingOn(project, makers, path);
     const known = cached(followed, document, () => new Set());
     for (const name of offsets.flatMap((offset) => namesAround(project, document, offset))) {
       if (known.has(name)) continue;
