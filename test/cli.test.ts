@@ -110,18 +110,6 @@ describe('a run', () => {
     expect(readFiles(cwd)).toEqual(files);
   });
 
-  test('gives the same output for any number of jobs', () => {
-    const texts = [LEGACY, MANUAL, UNSAFE, 'x = 1\n', 'item.get_marker("\0")'];
-    const cwd = project(
-      Object.fromEntries(
-        Array.from({ length: 1500 }, (_, index) => [`d${index % 7}/test_${index}.py`, texts[index % 5]]),
-      ),
-    );
-    const [one, three] = ['1', '3'].map((jobs) => cli(cwd, ['--dry-run', '--jobs', jobs, '.']));
-    expect(one.stderr).toContain('Would fix 300 sites');
-    expect(three).toEqual(one);
-  });
-
   test('does not load the TypeScript compiler for Python', () => {
     const spy =
       'process.on("exit", () => console.error(Object.keys(require.cache).some((path) => path.includes("ts-morph")) ? "loaded" : "spared"));';

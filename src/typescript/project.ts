@@ -1,10 +1,10 @@
 import { dirname, join } from 'node:path';
 import { ts } from 'ts-morph';
 import { cached, memoized } from '../engine/collections.js';
-import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
 import { ancestorsOf } from '../files/walk.js';
 import type { ImportGraph } from '../project/import-graph.js';
+import { ProjectView } from '../project/project-view.js';
 import { questionsAbout } from '../project/questions.js';
 import { ScriptFile } from './syntax/file.js';
 import { indexOf } from './text-index.js';
@@ -22,7 +22,7 @@ const BASE_OPTIONS: ts.CompilerOptions = {
 };
 
 /** The lazy index of the scripts in a workspace. */
-export class Project {
+export class Project extends ProjectView<ScriptFile> {
   static readonly of = memoized((workspace: Workspace) => new Project(workspace));
 
   readonly graph: ImportGraph;
@@ -30,7 +30,8 @@ export class Project {
   private readonly options = new Map<string | undefined, ts.CompilerOptions>();
   private readonly modules = new Map<string, string | undefined>();
 
-  private constructor(readonly workspace: Workspace) {
+  private constructor(workspace: Workspace) {
+    super(workspace, ScriptFile.of);
     this.graph = indexOf(workspace).graph;
     this.host = {
       fileExists: (path) => workspace.isFile(path),
@@ -38,24 +39,6 @@ export class Project {
       directoryExists: (path) => workspace.storage.kindOf(path) === 'directory',
       realpath: (path) => ts.sys.realpath?.(path) ?? path,
     };
-  }
-
-  /** The oldest view that gives the same answers about this file, and so may have them already. */
-  viewFor(document: Document): Project {
-    return this.graph.isAsInOrigin(document) ? Project.of(this.workspace.origin) : this;
-  }
-
-  /** Undefined for a file that cannot be read; it is reported when its own turn comes. */
-  parsed(document: Document | undefined): ScriptFile | undefined {
-    try {
-      return document && ScriptFile.of(document);
-    } catch {
-      return undefined;
-    }
-  }
-
-  files(documents: readonly Document[]): ScriptFile[] {
-    return documents.flatMap((document) => this.parsed(document) ?? []);
   }
 
   /** The nearest tsconfig.json's path mapping and strictness, over settings that read any kind of module. */
@@ -82,6 +65,10 @@ export class Project {
           ?.resolvedFileName,
     );
     return path && !path.includes('/node_modules/') ? this.parsed(this.workspace.document(path)) : undefined;
+  }
+
+  protected viewOf(workspace: Workspace): Project {
+    return Project.of(workspace);
   }
 }
 

@@ -12,7 +12,7 @@ export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest'
 
 const IMPORTED_NAMES = /import(?:[ \t]*\(([^)]{0,20000})\)|[ \t]*(\*)|[ \t]((?:[^\n\\]|\\\r?\n){0,5000}))/y;
 const STATEMENT_START =
-  /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from\b[ \t]{0,9}(\.{0,9})(\w[\w.]{0,200})?[\s\\]{0,80})?)/y;
+  /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from\b[ \t]{0,9}(\.{0,9})[ \t]{0,9}(\w[\w.]{0,200})?[\s\\]{0,80})?)/y;
 const FIRST_WORD = /\w+/;
 
 const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_PACKAGES.has(word);
