@@ -1,8 +1,12 @@
+import { applyPatch, parsePatch } from 'diff';
+import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Ajv from 'ajv-draft-04';
 import addFormats from 'ajv-formats';
 import { expect, test } from 'vitest';
+import { plainUtf8 } from '../src/files/encoding.js';
+import { textPatchOf } from '../src/report/diff.js';
 import { cli, LEGACY, MANUAL, MIGRATED, project, ROOT } from './support/project.js';
 
 const report = (format: string, files: Record<string, string>, flags = ['--dry-run']) =>
@@ -81,4 +85,26 @@ test('sarif is valid 2.1.0, with fixes', () => {
       ],
     },
   ]);
+});
+
+test('the patch applies, with full context, wherever a long text changes', () => {
+  const line = fc.constantFrom('\n', 'a\n', 'b\n', `${'long '.repeat(150)}\n`, 'no line end');
+  const text = (maxLength: number) => fc.array(line, { maxLength, size: 'max' }).map((all) => all.join(''));
+  fc.assert(
+    fc.property(text(40), text(3), text(3), text(40), (head, removed, added, tail) => {
+      const [before, after] = [removed, added].map((middle) => ({
+        path: '/a.py',
+        text: head + middle + tail,
+      }));
+      fc.pre(before.text !== after.text);
+      const patch = textPatchOf('/', { before, after, encode: plainUtf8 });
+      const [hunk] = parsePatch(patch)[0].hunks;
+      expect(hunk.oldStart === 1 || hunk.lines.slice(0, 3).every((each) => each[0] === ' ')).toBe(true);
+      expect(before.text.split('\n')[hunk.oldStart - 1]).toBe(
+        hunk.lines[0][0] === '+' ? before.text.split('\n')[0] : hunk.lines[0].slice(1),
+      );
+      expect(applyPatch(before.text, patch)).toBe(after.text);
+    }),
+    { seed: 1, numRuns: 500 },
+  );
 });

@@ -8,6 +8,7 @@ export interface Change {
   readonly after: Range;
 }
 
+const BLOCK = 512;
 const MAX_EDIT_LENGTH = 2000;
 
 /**
@@ -53,6 +54,34 @@ export function changedLines(before: readonly string[], after: readonly string[]
     [a, b] = [nextA + 1, nextB + 1];
   }
   return changes;
+}
+
+/**
+ * The lines of two texts, but for most of those that they share at the start and the end. Comparing blocks is much
+ * quicker than splitting them. At least `context` shared lines are left on each side.
+ */
+export function differingLines(
+  before: string,
+  after: string,
+  context: number,
+): { skipped: number; before: string[]; after: string[] } {
+  const shorter = Math.min(before.length, after.length);
+  const isShared = (start: number, end: number): boolean =>
+    before.slice(start, end || undefined) === after.slice(start, end || undefined);
+  let [head, tail] = [0, 0];
+  while (head + BLOCK < shorter && isShared(head, head + BLOCK)) head += BLOCK;
+  while (head + tail + 2 * BLOCK < shorter && isShared(-tail - BLOCK, -tail)) tail += BLOCK;
+
+  let [start, end] = [head, before.length - tail];
+  for (let line = 0; line <= context; line++) {
+    start = start > 1 ? before.lastIndexOf('\n', start - 2) + 1 : 0;
+    end = before.indexOf('\n', end) + 1 || before.length;
+  }
+  let skipped = 0;
+  for (let at = 0; at < start; at = before.indexOf('\n', at) + 1) skipped++;
+  const linesOf = (text: string): string[] =>
+    splitLines(text.slice(start, end + text.length - before.length));
+  return { skipped, before: linesOf(before), after: linesOf(after) };
 }
 
 /** Whole-line edits that turn `range` of the document into `text`. Lines that differ only in their line end stay. */

@@ -55,7 +55,8 @@ function isIgnored(path: string, isDirectory: boolean, nearestFirst: readonly Ig
 /** Finds source files as git would see them. It follows no directory link. */
 export class Walker {
   private readonly entries = new Map<string, Dirent[]>();
-  private readonly listings = new Map<string, Listing>();
+  /** By the folder that was listed. */
+  readonly listings = new Map<string, Listing>();
 
   constructor(
     private readonly isSource: (path: string) => boolean,

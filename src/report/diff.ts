@@ -1,4 +1,4 @@
-import { type Change, changedLines } from '../engine/line-diff.js';
+import { type Change, changedLines, differingLines } from '../engine/line-diff.js';
 import { splitLines } from '../engine/text.js';
 import { plainUtf8 } from '../files/encoding.js';
 import { type FileOutcome, isChanged } from '../run/result.js';
@@ -15,7 +15,7 @@ function header(marker: string, path: string): string {
 }
 
 function hunks(beforeText: string, afterText: string): string[] {
-  const [before, after] = [splitLines(beforeText), splitLines(afterText)];
+  const { skipped, before, after } = differingLines(beforeText, afterText, CONTEXT);
   const groups: Change[][] = [];
   for (const change of changedLines(before, after)) {
     const previous = groups.at(-1)?.at(-1);
@@ -26,7 +26,8 @@ function hunks(beforeText: string, afterText: string): string[] {
     lines.flatMap((line) =>
       line.endsWith('\n') ? sign + line : [`${sign}${line}\n`, '\\ No newline at end of file\n'],
     );
-  const span = (start: number, end: number): string => `${end > start ? start + 1 : start},${end - start}`;
+  const span = (start: number, end: number): string =>
+    `${skipped + (end > start ? start + 1 : start)},${end - start}`;
 
   return groups.flatMap((changes) => {
     const [first, last] = [changes[0], changes.at(-1)];

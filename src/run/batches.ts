@@ -1,3 +1,4 @@
+import type { Listing } from '../files/walk.js';
 import type { Options } from '../public-types.js';
 import type { Discovery } from './discover.js';
 
@@ -10,6 +11,8 @@ export const enum Stage {
 export interface Setup extends Pick<Discovery, 'anchors' | 'targets' | 'named'> {
   readonly options: Options;
   readonly cwd: string;
+  /** What the walk has found, which spares each thread a walk of its own. */
+  readonly listings: ReadonlyMap<string, Listing>;
   /** For each stage, the number of batches taken so far, shared by all threads. */
   readonly taken: Int32Array;
 }

@@ -55,7 +55,7 @@ export async function runPaths(paths: readonly string[], run: RunOptions): Promi
   const discovery = discover(paths, cwd, run.options);
   const { disk, anchors, targets, named } = discovery;
   const session = new Session(discovery, run.ignoreTriggers);
-  const setup = { options: run.options, cwd, anchors, targets, named };
+  const setup = { options: run.options, cwd, anchors, targets, named, listings: disk.walker.listings };
   const migration = await migrateTargets(
     session,
     setup,
