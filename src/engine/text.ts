@@ -47,11 +47,13 @@ const NEEDLE_LENGTH = 6;
 
 /** V8 finds a short needle by its first character, so a search from the word's rarest is several times quicker. */
 function rarestIndex(word: string): number {
-  let [index, rarity] = [0, -1];
+  let index = 0;
+  let rarity = -1;
   for (let at = 0; at < word.length - 1; at++) {
     const rank = BY_FREQUENCY.indexOf(word.charAt(at));
     const own = rank === -1 ? BY_FREQUENCY.length : rank;
-    if (own > rarity) [index, rarity] = [at, own];
+    if (own > rarity) index = at;
+    rarity = Math.max(own, rarity);
   }
   return index;
 }

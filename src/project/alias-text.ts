@@ -82,7 +82,8 @@ function bindersAt(text: string, offset: number): Binder[] {
 
 /** Follows `seeds` through the assignments and returns of one text. */
 export function aliasesIn(text: string, seeds: readonly string[]): Aliases {
-  const [uses, decorators]: [number[], number[]] = [[], []];
+  const uses: number[] = [];
+  const decorators: number[] = [];
   const offered = new Set<string>();
   reachable(seeds, (name) =>
     wordOffsets(text, name).flatMap((offset) => {

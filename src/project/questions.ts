@@ -33,7 +33,9 @@ export function questionsAbout<P extends object>(): Remember<P> {
         cutAt = Math.min(cutAt, known.cutAt);
         return known.answer;
       }
-      const [own, outerCut, outerRetractions] = [depth++, cutAt, retractions];
+      const own = depth++;
+      const outerCut = cutAt;
+      const outerRetractions = retractions;
       entries.set(key, { answer: inCycle, cutAt: own });
       cutAt = Infinity;
       retractions = [];

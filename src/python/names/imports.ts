@@ -10,7 +10,8 @@ import { STANDARD_LIBRARY } from './well-known.js';
 
 export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest', 'py']);
 
-const IMPORTED_NAMES = /import(?:[ \t]*\(([^)]{0,20000})\)|[ \t]*(\*)|[ \t]((?:[^\n\\]|\\\r?\n){0,5000}))/y;
+const IMPORTED_NAMES =
+  /import(?:[ \t]*\(((?:[^)#]+|#.*){0,5000})|[ \t]*(\*)|[ \t]((?:[^\n\\]|\\\r?\n){0,5000}))/y;
 const STATEMENT_START =
   /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from\b[ \t]{0,9}(\.{0,9})[ \t]{0,9}(\w[\w.]{0,200})?[\s\\]{0,80})?)/y;
 const FIRST_WORD = /\w+/;
@@ -26,15 +27,24 @@ interface PythonImports extends Imports {
   readonly mentionsPytest: boolean;
 }
 
+/** The module that `from <dots><module> import` reads in the file at `path`. */
+function sourceOf(path: string, dots: string | undefined, module: string): ModuleName {
+  const parts = module ? detached(module.split('.').slice(-2)) : [];
+  if (dots && parts.length < 2) parts.unshift(basename([...dots].reduce((each) => dirname(each), path)));
+  return { stem: parts.at(-1) ?? '', folder: parts.at(-2) };
+}
+
 function readImports({ path, text }: Document): PythonImports {
   let renamesPytest = false;
-  const [lists, sources]: [string[], string[]] = [[], []];
+  const lists: string[] = [];
+  const sources: string[] = [];
   const starred: ModuleName[] = [];
   for (const at of wordOffsets(text, 'import')) {
     STATEMENT_START.lastIndex = IMPORTED_NAMES.lastIndex = at;
     const statement = STATEMENT_START.exec(text);
     if (!statement) continue;
-    const [dots, module] = [statement[1], statement[2] ?? ''];
+    const dots = statement[1];
+    const module = statement[2] ?? '';
     const top = FIRST_WORD.exec(module)?.[0] ?? '';
     renamesPytest ||= PYTEST_PACKAGES.has(top);
     if (dots === '' && isLibrary(top)) continue;
@@ -45,17 +55,14 @@ function readImports({ path, text }: Document): PythonImports {
       if (isLibrary(FIRST_WORD.exec(list)?.[0]) && !list.includes(',')) continue;
     }
     lists.push(list);
-    const above = dots ? [basename([...dots].reduce((each) => dirname(each), path))] : [];
-    const parts = module ? [...above, ...module.split('.')] : above;
-    sources.push(...parts.slice(-1));
-    if (!names?.[2]) continue;
-    const [stem, folder] = detached(parts).reverse();
-    if (stem) starred.push({ stem, folder });
+    const source = sourceOf(path, dots, module);
+    if (source.stem) sources.push(source.stem);
+    if (source.stem && names?.[2]) starred.push(source);
   }
   const bound = detached(lists.join('\n').replace(/#.*/g, '').match(/\w+/g) ?? []);
   const mentionsPytest = renamesPytest || hasWord(text, 'pytest');
   return {
-    stems: unique([...bound, ...detached(sources)]),
+    stems: unique([...bound, ...sources]),
     bound,
     starred,
     mayNameMark: (mentionsPytest || starred.length > 0 || bound.includes('mark')) && hasWord(text, 'mark'),

@@ -84,7 +84,8 @@ export class LazyBlock extends Node {
     const { module, shift } = this.framed(span, code);
     const statements: Node[] = [];
     const isValid = parseInto<Node>(module, this, (parent, kind, role, from, to) => {
-      const [start, end] = [from + shift, to + shift];
+      const start = from + shift;
+      const end = to + shift;
       if (parent === this && (start < span.start || kind === 'block')) return this;
       if (start >= headEnd && kind === 'block') {
         parent.adopt(new LazyBlock(file, parent, body ?? NO_LINES));

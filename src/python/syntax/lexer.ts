@@ -99,12 +99,16 @@ function addLine(lines: LogicalLines, bytes: Uint8Array, lineStart: number, code
 /** Splits source into logical lines, which is many times quicker than parsing it. It accepts any text. */
 export function lex(text: string): Lexed {
   const lines: LogicalLines = { starts: [], ends: [], indents: [] };
-  const [comments, multilineStrings]: [Range[], Range[]] = [[], []];
+  const comments: Range[] = [];
+  const multilineStrings: Range[] = [];
   const bytes = narrowed(text);
   const kinds = KINDS;
   const openers: number[] = [];
-  let [hugged, hanging, lineStart] = [0, 0, 0];
-  let [lastBreak, nextBreak] = [-1, -1];
+  let hugged = 0;
+  let hanging = 0;
+  let lineStart = 0;
+  let lastBreak = -1;
+  let nextBreak = -1;
   let comment: Range = { start: -1, end: -1 };
 
   for (let at = 0; lineStart < text.length; at++) {

@@ -22,9 +22,11 @@ const NEXT_CLAUSE = /(?:else|elif|except|finally)\b/y;
 export function spansOf(text: string, { starts, ends, indents }: LogicalLines, within: Range): Span[] {
   const spans: Span[] = [];
   for (let next = within.start; next < within.end;) {
-    const [start, indent] = [starts[next] ?? 0, indents[next] ?? 0];
+    const start = starts[next] ?? 0;
+    const indent = indents[next] ?? 0;
     while (next + 1 < within.end && indents[next + 1] === indent && text[starts[next] ?? 0] === '@') next++;
-    const [ownStart, ownEnd] = [starts[next] ?? 0, ends[next] ?? 0];
+    const ownStart = starts[next] ?? 0;
+    const ownEnd = ends[next] ?? 0;
     const bodyFrom = ++next;
     DEFINITION.lastIndex = ownStart;
     const name = DEFINITION.exec(text)?.[1];
@@ -47,7 +49,8 @@ export function headOf({ start, headEnd }: Span): Range {
 
 /** The line at `index`, from its first token to its last. */
 export function lineOf({ starts, ends }: LogicalLines, index: number): Range | undefined {
-  const [start, end] = [starts[index], ends[index]];
+  const start = starts[index];
+  const end = ends[index];
   return start === undefined || end === undefined ? undefined : { start, end };
 }
 
