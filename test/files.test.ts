@@ -5,6 +5,7 @@ import {
   lstatSync,
   readdirSync,
   readFileSync,
+  rmSync,
   statSync,
   symlinkSync,
   watch,
@@ -13,6 +14,7 @@ import {
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
+import { Disk } from '../src/files/disk.js';
 import { migratePaths } from '../src/index.js';
 import { runPaths } from '../src/run/run-paths.js';
 import {
@@ -193,4 +195,13 @@ describe('writing', () => {
       expect(readFiles(cwd)).toEqual(Object.fromEntries(names.map((name) => [name, MIGRATED])));
     },
   );
+});
+
+test('a file that goes away after its first reading is reported at its second', () => {
+  const cwd = project({ 'a.py': LEGACY });
+  const [disk, path] = [new Disk(() => true, [cwd]), join(cwd, 'a.py')];
+  expect(disk.readForNow(path)?.text).toBe(LEGACY);
+  disk.release([path]);
+  rmSync(path);
+  expect(disk.load(path)).toEqual({ cause: expect.stringContaining('cannot read') });
 });

@@ -85,6 +85,24 @@ test('one mark on each test is no stack', async () => {
   expect(await noteFor({ 'test_a.py': `from marks import near\n@near\n${TEST}` })).toMatch(/no longer merge/);
 });
 
+const projectIn = (cwd: string) => Project.of(new Workspace(new Disk(isSource, [cwd]), []));
+const carriersIn = (cwd: string, python: Project) =>
+  filesCarrying(python, ['db'], join(cwd, 'any.py')).map(({ path }) => basename(path));
+
+test('a search that grows too long takes all importers, and all tests below a conftest.py', async () => {
+  await loadParser();
+  const cwd = project({
+    'marks.py': MARKS,
+    'test_apart.py': TEST,
+    'unit/conftest.py': FIXTURE,
+    'unit/test_below.py': 'def test_a():\n    pass\n',
+  });
+  const python = projectIn(cwd);
+  let searched = 0;
+  Object.defineProperty(python.graph, 'searched', { get: () => (searched += 1e12) });
+  expect(carriersIn(cwd, python)).toEqual(['marks.py', 'conftest.py', 'test_below.py']);
+});
+
 test('names that merely stand beside a mark do not draw in their users', async () => {
   await loadParser();
   const cwd = project({
@@ -100,7 +118,5 @@ except AttributeError:
     'test_slow.py': 'from helper import slow\n@slow\ndef test_a():\n    pass\n',
     'test_close.py': 'import helper\n__all__ = []\ndef test_a(reason, usual):\n    helper.close(1)\n',
   });
-  const python = Project.of(new Workspace(new Disk(isSource, [cwd]), []));
-  const carriers = filesCarrying(python, ['db'], join(cwd, 'helper.py'));
-  expect(carriers.map(({ path }) => basename(path))).toEqual(['helper.py', 'test_slow.py']);
+  expect(carriersIn(cwd, projectIn(cwd))).toEqual(['helper.py', 'test_slow.py']);
 });

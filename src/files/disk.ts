@@ -6,7 +6,7 @@ import { causeOf, InputError } from '../engine/errors.js';
 import { checkSize } from '../engine/limits.js';
 import type { Document } from '../engine/types.js';
 import type { Storage } from '../engine/workspace.js';
-import { decode, type Decoded, roughText } from './encoding.js';
+import { decode, type Decoded, plainUtf8, roughText } from './encoding.js';
 import { ancestorsOf, isInside, Walker } from './walk.js';
 
 const PROJECT_MARKERS = ['pytest.ini', 'pyproject.toml', 'setup.py', 'setup.cfg', 'tox.ini', 'package.json'];
@@ -60,31 +60,33 @@ function load(path: string): StoredFile | ReadFailure {
 class DeferredFile implements StoredFile {
   constructor(
     readonly path: string,
-    private content?: StoredFile,
+    private content?: StoredFile | ReadFailure,
   ) {}
 
   get text(): string {
-    return this.loaded().text;
+    return this.readable().text;
   }
 
   get encode(): Decoded['encode'] {
-    return this.loaded().encode;
+    return this.readable().encode;
   }
 
   get stamp(): string {
-    return this.loaded().stamp;
+    return this.readable().stamp;
+  }
+
+  loaded(): StoredFile | ReadFailure {
+    return (this.content ??= load(this.path));
   }
 
   release(): void {
     this.content = undefined;
   }
 
-  private loaded(): StoredFile {
-    if (this.content) return this.content;
-    const file = load(this.path);
-    // One that has gone meanwhile holds nothing to migrate.
-    return (this.content =
-      'cause' in file ? { path: this.path, stamp: '', ...decode(Buffer.alloc(0), this.path) } : file);
+  /** To other files, one that can no longer be read is empty. Its own turn reports it. */
+  private readable(): Omit<StoredFile, 'path'> {
+    const file = this.loaded();
+    return 'cause' in file ? { text: '', encode: plainUtf8, stamp: '' } : file;
   }
 }
 
@@ -104,7 +106,9 @@ export class Disk implements Storage {
   }
 
   load(path: string): StoredFile | ReadFailure {
-    return cached(this.files, path, () => load(path));
+    const file = this.entry(path);
+    const content = file instanceof DeferredFile ? file.loaded() : file;
+    return 'cause' in content ? content : file;
   }
 
   /** For a file that another thread could read. This one reads it only if its text is used. */
@@ -139,7 +143,7 @@ export class Disk implements Storage {
   }
 
   read(path: string): StoredFile | undefined {
-    const file = this.load(path);
+    const file = this.entry(path);
     return 'cause' in file ? undefined : file;
   }
 
@@ -173,6 +177,10 @@ export class Disk implements Storage {
 
   list(root: string): readonly string[] {
     return this.walker.list(root).files;
+  }
+
+  private entry(path: string): StoredFile | ReadFailure {
+    return cached(this.files, path, () => load(path));
   }
 
   private nearestWith(directory: string, names: readonly string[]): string | undefined {

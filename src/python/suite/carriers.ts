@@ -49,21 +49,30 @@ function definitionAround({ text, lexed: { lines } }: PythonFile, line: number):
   return name;
 }
 
-/** The module-level names that the line around `offset` may bind or fill. */
-function namesAround(project: Project, document: Document, offset: number): string[] {
-  const file = project.parsed(document);
-  const span = file && !file.isProse(offset) ? holding(file.root.spans, offset) : undefined;
-  if (!file || !span) return [];
-  const index = lineIndexAt(file.lexed.lines, offset);
+/** The module-level names that a line may bind or fill. */
+function namesOfLine(file: PythonFile, index: number): string[] {
+  const line = lineOf(file.lexed.lines, index);
+  const span = line && holding(file.root.spans, line.start);
+  if (!span) return [];
   const defined = span.name ?? definitionAround(file, index);
   if (defined) return [defined];
-  const { text } = document;
-  const { start, end } = lineOf(file.lexed.lines, index) ?? span;
-  if (matchesAt(/(?:from|import) /y, text, start))
-    return /^\w+ as (\w+)/.exec(text.slice(offset, offset + 200))?.slice(1) ?? [];
-  return [...text.slice(start, end).matchAll(BOUND)]
-    .filter((match) => !file.isProse(start + match.index) && !file.nodeAt(start + match.index).is('string'))
+  const isCode = (offset: number): boolean => !file.isProse(offset) && !file.nodeAt(offset).is('string');
+  const code = file.text.slice(line.start, line.end);
+  return (/^(?:from|import) /.test(code) ? [] : [...code.matchAll(BOUND)])
+    .filter((match) => isCode(line.start + match.index))
     .flatMap((match) => match.slice(1).filter((name) => name && !SPECIAL.test(name)));
+}
+
+/** The names to which whatever stands at `offsets` may be passed on. */
+function namesAround(project: Project, document: Document, offsets: readonly number[]): string[] {
+  const file = project.parsed(document);
+  if (!file) return [];
+  const inCode = offsets.filter((offset) => !file.isProse(offset));
+  const lines = unique(inCode.map((offset) => lineIndexAt(file.lexed.lines, offset)));
+  return [
+    ...inCode.flatMap((offset) => /^\w+ as (\w+)/.exec(file.text.slice(offset, offset + 200))?.[1] ?? []),
+    ...lines.flatMap((index) => namesOfLine(file, index)),
+  ];
 }
 
 const isConftest = ({ path }: Document): boolean => basename(path) === 'conftest.py';
@@ -108,7 +117,7 @@ export function filesCarrying(
   for (const { document, offsets } of pending) {
     if (graph.searched > limit) return filesDependingOn(project, makers, path);
     const known = cached(followed, document, () => new Set());
-    for (const name of offsets.flatMap((offset) => namesAround(project, document, offset))) {
+    for (const name of namesAround(project, document, offsets)) {
       if (known.has(name)) continue;
       known.add(name);
       for (const user of [document, ...usersOf(project, document, name)])
