@@ -62,6 +62,10 @@ if ROWS:
     'shared.py': 'from marks import Base, near\n@near\nclass TestShared(Base):\n    pass\n',
     'test_a.py': 'from shared import *\n',
   },
+  'a list of marks that grows': {
+    'more.py': 'from marks import near, far\nboth = [near]\nboth.append(far)\n',
+    'test_a.py': `from more import both\npytestmark = both\n${TEST}`,
+  },
   'imported rows': {
     'test_a.py': `import pytest\nfrom marks import ROWS, near\n@near\n@pytest.mark.parametrize("n", ROWS)\n${TEST}`,
   },
@@ -78,6 +82,23 @@ const noteFor = async (files: Record<string, string>) => {
 };
 
 test.each(Object.entries(ROUTES))('a stack is seen through %s', async (_, files) => {
+  expect(await noteFor(files)).toMatch(/^test_a\.py::\S+ stacks "db"/);
+});
+
+test.each([
+  'other=two=far',
+  '(other,\n two)=far, far',
+  'for other, two in [(1, far)]:\n    pass',
+  'if (two := far):\n    pass',
+  'import os; two \\\n    = far',
+  'def init():\n    global two\n    two = far\ninit()',
+])('a stack is seen through %j', async (binding) => {
+  const files = {
+    'more.py': `from marks import far\n${binding}\n`,
+    'test_a.py': `from more import two\nimport more\n@two\n@more.two\n${TEST}`,
+    'conftest.py': READER.replace('.kwargs', '.args[1]'),
+    'marks.py': 'import pytest\nfar = pytest.mark.db("x")\n',
+  };
   expect(await noteFor(files)).toMatch(/^test_a\.py::\S+ stacks "db"/);
 });
 

@@ -6,14 +6,15 @@ import type { Workspace } from '../engine/workspace.js';
 import { type ImportReader, reaches, takesAllOf } from './imports.js';
 
 const NO_FILES: readonly string[] = [];
-const INDEX_FILE = /^(?:__init__|index)$/;
 
 export const byPathOrder = (a: Document, b: Document): number => compareText(a.path, b.path);
 const bareName = (path: string): string => basename(path).replace(/\.\w+$/, '');
 
 /** The word by which other files import this one. */
 export function stemOf(path: string): string {
-  return INDEX_FILE.test(bareName(path)) ? basename(dirname(path).replace(/[\\/]src$/, '')) : bareName(path);
+  if (!isPackageIndex(path)) return bareName(path);
+  // A script package is imported by the name of the folder around its `src`.
+  return basename(path.endsWith('.py') ? dirname(path) : dirname(path).replace(/[\\/]src$/, ''));
 }
 
 /** The name of the package that holds this module. */
@@ -22,7 +23,7 @@ export function folderOf(path: string): string {
 }
 
 export function isPackageIndex(path: string): boolean {
-  return INDEX_FILE.test(bareName(path));
+  return bareName(path) === (path.endsWith('.py') ? '__init__' : 'index');
 }
 
 /** Which files of one project go by each stem, and which import it. */
@@ -153,11 +154,13 @@ export class ImportGraph {
         const isReached = importer !== home && reaches(this.reader.importsOf(importer), stem, name);
         if (isReached && mentions(importer)) users.add(importer);
       }
-      // A package that imports its own submodule offers it as an attribute.
-      const isParent = ({ path }: Document): boolean =>
-        offerer === home && isPackageIndex(path) && home.path.startsWith(dirname(path));
+      // Whoever imports the module itself offers it as an attribute, and so does a package its submodule.
+      const offersHome = (importer: Document): boolean =>
+        offerer === home &&
+        (this.reader.importsOf(importer).bound?.includes(stem) === true ||
+          (isPackageIndex(importer.path) && home.path.startsWith(dirname(importer.path))));
       return importers.filter(
-        (each) => users.has(each) || takesAllOf(this.reader.importsOf(each), stem) || isParent(each),
+        (each) => users.has(each) || takesAllOf(this.reader.importsOf(each), stem) || offersHome(each),
       );
     });
     return [...users];

@@ -10,10 +10,14 @@ import { STANDARD_LIBRARY } from './well-known.js';
 
 export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest', 'py']);
 
-const IMPORTED_NAMES =
-  /import(?:[ \t]*\(((?:[^)#]+|#.*){0,5000})|[ \t]*(\*)|[ \t]((?:[^\n\\]|\\\r?\n){0,5000}))/y;
-const STATEMENT_START =
-  /(?<=(?:^|[\n;:])[ \t]{0,80}(?:lazy )?(?:from\b[ \t]{0,9}(\.{0,9})[ \t]{0,9}(\w[\w.]{0,200})?[\s\\]{0,80})?)/y;
+const GAP = String.raw`(?:[ \t\f]|\\\r?\n){0,80}`;
+const MODULE = String.raw`(?:[\w. \t\f\x80-\uffff]|\\\r?\n){0,300}`;
+const IMPORTED_NAMES = new RegExp(
+  String.raw`import${GAP}(?:\(((?:[^)#]+|#.*){0,5000})|(\*)|((?:[^\n\\]|\\\r?\n){0,5000}))`,
+  'y',
+);
+const STATEMENT_START = new RegExp(String.raw`(?<=(?:^|[\n;:])${GAP}(?:lazy )?(?:from\b(${MODULE}))?)`, 'y');
+const NAME = /[\w\x80-\uffff]+/g;
 const FIRST_WORD = /\w+/;
 
 const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_PACKAGES.has(word);
@@ -27,9 +31,10 @@ interface PythonImports extends Imports {
   readonly mentionsPytest: boolean;
 }
 
-/** The module that `from <dots><module> import` reads in the file at `path`. */
-function sourceOf(path: string, dots: string | undefined, module: string): ModuleName {
-  const parts = module ? detached(module.split('.').slice(-2)) : [];
+/** The module that `from <module> import` reads in the file at `path`. */
+function sourceOf(path: string, module: string): ModuleName {
+  const dots = /^\.*/.exec(module)?.[0] ?? '';
+  const parts = detached(module.split('.').filter(Boolean).slice(-2));
   if (dots && parts.length < 2) parts.unshift(basename([...dots].reduce((each) => dirname(each), path)));
   return { stem: parts.at(-1) ?? '', folder: parts.at(-2) };
 }
@@ -43,29 +48,30 @@ function readImports({ path, text }: Document): PythonImports {
     STATEMENT_START.lastIndex = IMPORTED_NAMES.lastIndex = at;
     const statement = STATEMENT_START.exec(text);
     if (!statement) continue;
-    const dots = statement[1];
-    const module = statement[2] ?? '';
-    const top = FIRST_WORD.exec(module)?.[0] ?? '';
+    const module = statement[1]?.replace(/[\s\\]/g, '');
+    const top = module?.split('.', 1)[0] ?? '';
     renamesPytest ||= PYTEST_PACKAGES.has(top);
-    if (dots === '' && isLibrary(top)) continue;
+    if (isLibrary(top)) continue;
     const names = IMPORTED_NAMES.exec(text);
     const list = names?.[1] ?? names?.[3] ?? '';
-    if (dots === undefined) {
+    if (module === undefined) {
       renamesPytest ||= /\b_pytest|\bpy\b|pytest as /.test(list);
       if (isLibrary(FIRST_WORD.exec(list)?.[0]) && !list.includes(',')) continue;
     }
     lists.push(list);
-    const source = sourceOf(path, dots, module);
+    const source = sourceOf(path, module ?? '');
     if (source.stem) sources.push(source.stem);
     if (source.stem && names?.[2]) starred.push(source);
   }
-  const bound = detached(lists.join('\n').replace(/#.*/g, '').match(/\w+/g) ?? []);
+  const bound = detached(lists.join('\n').replace(/#.*/g, '').match(NAME) ?? []);
   const mentionsPytest = renamesPytest || hasWord(text, 'pytest');
   return {
     stems: unique([...bound, ...sources]),
     bound,
     starred,
-    mayNameMark: (mentionsPytest || starred.length > 0 || bound.includes('mark')) && hasWord(text, 'mark'),
+    mayNameMark:
+      hasWord(text, 'mark') &&
+      (mentionsPytest || starred.length > 0 || bound.includes('mark') || text.includes('.mark.')),
     renamesPytest,
     mentionsPytest,
   };
@@ -102,7 +108,7 @@ export function namesBoundBy(statement: Node): Node[] {
 }
 
 export const starImportsOf = memoized((file: PythonFile): string[] =>
-  Array.from(file.text.matchAll(/\bimport[ \t]*\*/g), ({ index }) => file.nodeAt(index))
+  Array.from(file.text.matchAll(/\bimport[\s\\]{0,80}\*/g), ({ index }) => file.nodeAt(index))
     .filter((node) => node.is('import_from_statement'))
     .map(moduleOf),
 );

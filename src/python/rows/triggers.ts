@@ -10,7 +10,7 @@ const NOT_A_WRAPPER =
   /mark\.parametrize\b|(?<=\b(?:marks=|pytestmark = |applymarker\(|add_marker\()[\w.]{0,60})|(?<=\bpytest\.)(?!mark\b)/y;
 const NAMED_CONDITION =
   /(?<=(?:\w = |return )[\w.]{0,60})mark\.(?:skipif\(\s*[^\s([]|xfail\(\s*(?![\s([]|\w+\s*,))/y;
-const MARK_LIST = /marks=\[|pytestmark = \[/y;
+const MARK_LIST = /(?<=[(,]\s{0,200})marks=\[|pytestmark = \[/y;
 const KEYWORD = /\w+\s*=(?!=)|\*\*/y;
 
 /** A wrapper has a positional argument, or is called again. `name = skipif(condition, reason=…)` is a whole mark. */

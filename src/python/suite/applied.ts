@@ -65,7 +65,8 @@ function placed({ name, args }: MarkValue, place: Node, owner: Node | undefined,
 function marksIn(project: Project, place: Node, owner: Node | undefined): PlacedMark[] {
   const direct = meaningsOf(project, place);
   const isOne = direct.some((meaning) => markOfMeaning(project, meaning));
-  return (isOne ? direct : elementsOf(project, place))
+  const listed = place.is('identifier', 'attribute') ? rowsReaching : elementsOf;
+  return (isOne ? direct : listed(project, place))
     .flatMap((meaning) => {
       const mark = markOfMeaning(project, meaning);
       return mark ? placed(mark, place, owner, meaning.kind === 'node' ? meaning.node : undefined) : [];

@@ -1,24 +1,25 @@
 import { basename, dirname } from 'node:path';
 import { cached, reachable, unique } from '../../engine/collections.js';
-import { escapeRegExp, hasWord, holding, wordOffsets } from '../../engine/text.js';
+import { escapeRegExp, hasWord, holding, overlapping, wordOffsets } from '../../engine/text.js';
 import { matchesAt } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
 import { isInside } from '../../files/walk.js';
 import { byPathOrder, stemOf } from '../../project/import-graph.js';
 import { takesAllOf } from '../../project/imports.js';
+import { bindingOf } from '../names/bindings.js';
 import { importsOf } from '../names/imports.js';
+import { lookUp } from '../names/scopes.js';
 import type { Project } from '../project.js';
+import { lastName } from '../syntax/expressions.js';
 import type { PythonFile } from '../syntax/file.js';
+import type { Node } from '../syntax/node.js';
 import { lineIndexAt, lineOf } from '../syntax/outline.js';
 
 const IN_GETATTR = /(?<=\bgetattr\(\s{0,40}[\w.]{0,60})/y;
 // Beyond this many characters the names have spread through ordinary code, and whole files are quicker to follow.
 const MAX_SEARCHED = 1_000_000_000;
-// `__all__` may name a mark, but holds none, and every package has one.
-const SPECIAL = /^__\w+__$/;
-const DEFINED = /(?:async\s+)?(?:def|class)\s+(\w+)/y;
-const BOUND =
-  /\b(?:for|as) (\w+)|\b(\w+)(?=(?:, ?\w{1,80}){0,20}\)? = )|(?:^|[;:] ?)(\w+)(?:, ?(\w+))?(?=[^\n=(]{0,80}=(?!=)|\.(?:append|extend|insert)\()/g;
+const DEFINED = /(?:async\s+)?(?:def|class)\s+([^\s(:[]+)/y;
+const RENAMED = /^[^\s,]+[\s\\]+as[\s\\]+([^\s,;)#]+)/;
 
 /** Where a text may make a mark of this name, or with no name any mark. */
 function makingOffsets(project: Project, document: Document, name: string | undefined): number[] {
@@ -49,18 +50,33 @@ function definitionAround({ text, lexed: { lines } }: PythonFile, line: number):
   return name;
 }
 
+/** Whether a statement changes the value of this name in place: by `+=`, an item, an attribute or a method. */
+function isFilled(name: Node): boolean {
+  let outer = name;
+  while (outer.parent?.is('attribute', 'subscript') && outer.parent.children[0] === outer)
+    outer = outer.parent;
+  if (outer.role === 'left') return Boolean(outer.parent?.is('assignment', 'augmented_assignment'));
+  return outer !== name && /^(?:append|extend|insert)$/.test(lastName(outer) ?? '');
+}
+
+function isModuleVariableSet(name: Node): boolean {
+  const binding = bindingOf(name);
+  const bindings = binding ? [binding] : isFilled(name) ? lookUp(name.text, name) : [];
+  return binding?.kind !== 'import' && bindings.some(({ scope }) => scope === name.file.root);
+}
+
 /** The module-level names that a line may bind or fill. */
 function namesOfLine(file: PythonFile, index: number): string[] {
   const line = lineOf(file.lexed.lines, index);
   const span = line && holding(file.root.spans, line.start);
   if (!span) return [];
-  const defined = span.name ?? definitionAround(file, index);
-  if (defined) return [defined];
-  const isCode = (offset: number): boolean => !file.isProse(offset) && !file.nodeAt(offset).is('string');
-  const code = file.text.slice(line.start, line.end);
-  return (/^(?:from|import) /.test(code) ? [] : [...code.matchAll(BOUND)])
-    .filter((match) => isCode(line.start + match.index))
-    .flatMap((match) => match.slice(1).filter((name) => name && !SPECIAL.test(name)));
+  const defined = span.name ?? definitionAround(file, index) ?? [];
+  const names = file.text[line.start] === '@' ? [] : file.nodesAround([line.start], ['identifier']);
+  const variables = overlapping(names, line)
+    .filter(isModuleVariableSet)
+    .map(({ text }) => text);
+  // `__all__` may name a mark, but holds none, and every package has one.
+  return [defined, variables].flat().filter((name) => name !== '__all__');
 }
 
 /** The names to which whatever stands at `offsets` may be passed on. */
@@ -70,7 +86,7 @@ function namesAround(project: Project, document: Document, offsets: readonly num
   const inCode = offsets.filter((offset) => !file.isProse(offset));
   const lines = unique(inCode.map((offset) => lineIndexAt(file.lexed.lines, offset)));
   return [
-    ...inCode.flatMap((offset) => /^\w+ as (\w+)/.exec(file.text.slice(offset, offset + 200))?.[1] ?? []),
+    ...inCode.flatMap((offset) => RENAMED.exec(file.text.slice(offset, offset + 200))?.[1] ?? []),
     ...lines.flatMap((index) => namesOfLine(file, index)),
   ];
 }

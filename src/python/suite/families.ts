@@ -10,7 +10,7 @@ import { namingOf } from './naming.js';
 const subclassesOf = perProject((project, definition: Node): readonly Node[] => {
   const { document } = definition.file;
   const name = nameOf(definition);
-  const mayDerive = new RegExp(`\\bclass \\w+\\s*\\([^:]{0,300}?\\b${name}\\b|\\b${name} as `);
+  const mayDerive = new RegExp(`\\bclass \\w+\\s*\\([^:]{0,300}?\\b${name}\\b|\\b${name}[\\s\\\\]+as\\b`);
   if (![document, ...project.graph.usersOf(document, name)].some(({ text }) => mayDerive.test(text)))
     return [];
   return mentionsOf(project, definition).flatMap(({ parent }) =>
