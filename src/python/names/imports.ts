@@ -13,7 +13,7 @@ export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest'
 const GAP = String.raw`(?:[ \t\f]|\\\r?\n){0,80}`;
 const MODULE = String.raw`(?:[\w. \t\f\x80-\uffff]|\\\r?\n){0,300}`;
 const IMPORTED_NAMES = new RegExp(
-  String.raw`import${GAP}(?:\(((?:[^)#]+|#.*){0,5000})|(\*)|((?:[^\n\\]|\\\r?\n){0,5000}))`,
+  String.raw`import${GAP}(?:\(((?:[^()#]+|#.*){0,5000})|(\*)|((?:[^\n\\;:]|\\\r?\n){0,5000}))`,
   'y',
 );
 const STATEMENT_START = new RegExp(String.raw`(?<=(?:^|[\n;:])${GAP}(?:lazy )?(?:from\b(${MODULE}))?)`, 'y');
@@ -41,6 +41,7 @@ function sourceOf(path: string, module: string): ModuleName {
 
 function readImports({ path, text }: Document): PythonImports {
   let renamesPytest = false;
+  let listed = 0;
   const lists: string[] = [];
   const sources: string[] = [];
   const starred: ModuleName[] = [];
@@ -54,6 +55,8 @@ function readImports({ path, text }: Document): PythonImports {
     if (isLibrary(top)) continue;
     const names = IMPORTED_NAMES.exec(text);
     const list = names?.[1] ?? names?.[3] ?? '';
+    // Lists overlap only in garbled text, where reading each would take minutes.
+    if ((listed += list.length) > 10 * text.length) break;
     if (module === undefined) {
       renamesPytest ||= /\b_pytest|\bpy\b|pytest as /.test(list);
       if (isLibrary(FIRST_WORD.exec(list)?.[0]) && !list.includes(',')) continue;
