@@ -53,7 +53,7 @@ function quadsOf(text: string): Int32Array {
   return new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
 }
 
-/** Offsets at which, or just before which, a word may start. Named constants would slow the loop by half. */
+/** Offsets at which, or just before which, a word may start. The loop uses literals, which V8 folds. */
 function candidates(table: Int32Array, quads: Int32Array): number[] {
   const found: number[] = [];
   for (let at = 0, state = 255, { length } = quads; at < length; at++) {

@@ -1,4 +1,4 @@
-import { basename, dirname, relative, sep } from 'node:path';
+import { dirname, relative, sep } from 'node:path';
 import { globMatcher } from '../config/glob.js';
 import type { Options } from '../public-types.js';
 import { listOption, pytestConfigOf, registeredMarks } from '../config/pytest-config.js';
@@ -9,6 +9,7 @@ import { Workspace } from '../engine/workspace.js';
 import { isInside } from '../files/walk.js';
 import { BUILT_IN_MARKS, PLUGIN_MARKS } from '../marks/known-marks.js';
 import { stacksOf } from '../marks/stacking.js';
+import { isConftest } from '../python/modules.js';
 import { Project } from '../python/project.js';
 import { type RunTimeMark, runTimeMarksIn } from '../python/suite/applied.js';
 import { type Test, testsOf } from '../python/suite/collect.js';
@@ -137,8 +138,7 @@ export async function takeInventory(
   const tests: InventoryTest[] = [];
   const sources = discovery.targets.filter((path) => path.endsWith('.py'));
   for (const path of sources.filter(
-    (each) =>
-      basename(each) !== 'conftest.py' && isCollected(each, discovery) && !isIgnoredByConftest(project, each),
+    (each) => !isConftest(each) && isCollected(each, discovery) && !isIgnoredByConftest(project, each),
   )) {
     const stored = discovery.disk.load(path);
     try {

@@ -39,7 +39,7 @@ export class ImportReader<T extends Imports = Imports> {
   ) {}
 
   importsOf(document: Document): T {
-    return this.known.get(document) ?? cached(this.known, document, () => this.read(document));
+    return cached(this.known, document, () => this.read(document));
   }
 
   /** Takes what another thread has read, so that this one may never need the file's text. */

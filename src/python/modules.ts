@@ -7,6 +7,8 @@ import type { ImportGraph } from '../project/import-graph.js';
 import { PYTEST_PACKAGES } from './names/imports.js';
 import { STANDARD_LIBRARY } from './names/well-known.js';
 
+export const isConftest = (path: string): boolean => basename(path) === 'conftest.py';
+
 /** Finds modules as Python would under pytest. A module is named by its path without `.py`. */
 export class Modules {
   private readonly searchPaths = new Map<string, string[]>();

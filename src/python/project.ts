@@ -7,6 +7,7 @@ import { questionsAbout } from '../project/questions.js';
 import { Modules } from './modules.js';
 import { PYTHON_IMPORTS } from './names/imports.js';
 import { PythonFile } from './syntax/file.js';
+import type { Node } from './syntax/node.js';
 
 /** The lazy index of the Python files in a workspace. */
 export class Project extends ProjectView<PythonFile> {
@@ -30,6 +31,11 @@ export class Project extends ProjectView<PythonFile> {
 
   fileOfModule(module: string | undefined): PythonFile | undefined {
     return module === undefined ? undefined : this.file(this.modules.pathOf(module));
+  }
+
+  /** The module scopes of the `conftest.py` files that apply to a file, nearest first. */
+  conftestRootsOf(path: string): Node[] {
+    return this.modules.conftestsOf(path).flatMap((conftest) => this.file(conftest)?.root ?? []);
   }
 
   protected viewOf(workspace: Workspace): Project {

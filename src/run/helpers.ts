@@ -9,7 +9,7 @@ interface Asker {
   reject(): void;
 }
 
-// The default up to Node.js 22. Later versions take four times as much.
+// Node.js 24 would let the young generation grow much larger, and with it the peak memory.
 const LIMITS = { maxYoungGenerationSizeMb: 48 };
 
 const post = (thread: Worker, message: ToHelper): void => thread.postMessage(message);

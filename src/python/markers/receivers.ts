@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import {
   type Guess,
   soundsLikeNode,
@@ -6,6 +5,7 @@ import {
   soundsLikeRequest,
   strongest,
 } from '../../marks/node-names.js';
+import { isConftest } from '../modules.js';
 import type { Binding } from '../names/bindings.js';
 import { classesOf, externalBasesOf, meaningsOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
@@ -19,7 +19,7 @@ import type { Node } from '../syntax/node.js';
 import { nameOf } from '../syntax/statements.js';
 
 export function speaksOfPytest({ path, text }: PythonFile): boolean {
-  return basename(path) === 'conftest.py' || /pytest|\bpy\.test\b/.test(text);
+  return isConftest(path) || /pytest|\bpy\.test\b/.test(text);
 }
 
 export function isNodeClass(project: Project, definition: Node): boolean {

@@ -71,11 +71,15 @@ function followed(project: Project, bindings: readonly Binding[]): Origin[] {
   return bindings.flatMap((binding) => originsOfBinding(project, binding));
 }
 
+/** The project's files whose every name `importer` takes in, in source order. */
+export function starSourcesOf(project: Project, importer: PythonFile): PythonFile[] {
+  return starImportsOf(importer).flatMap(
+    (dotted) => project.fileOfModule(project.modules.find(dotted, importer.path)) ?? [],
+  );
+}
+
 function starImported(project: Project, file: PythonFile, name: string): Origin[] {
-  const sourcesOf = (importer: PythonFile): PythonFile[] =>
-    starImportsOf(importer)
-      .toReversed()
-      .flatMap((dotted) => project.fileOfModule(project.modules.find(dotted, importer.path)) ?? []);
+  const sourcesOf = (importer: PythonFile): PythonFile[] => starSourcesOf(project, importer).reverse();
   for (const source of reachable([file], sourcesOf)) {
     const bindings = source === file ? [] : finalBindings(source.root, name);
     if (bindings.length > 0) return followed(project, bindings);

@@ -44,4 +44,7 @@ export const PYTEST_EXPORTS = words(
   'mark param fixture yield_fixture raises warns skip fail exit main hookimpl',
 );
 
+/** The methods that add to a list in place. */
+export const LIST_ADDERS = words('append extend insert');
+
 export const NODE_CLASSES = words('Collector Item File Module Class Function Package');

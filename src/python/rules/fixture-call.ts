@@ -27,9 +27,9 @@ const fixtureNamesOfModules = memoized((workspace: Workspace) =>
   ),
 );
 
-function find({ document, workspace: { origin }, offsets }: Scan): number[] {
+function find({ document, workspace, offsets }: Scan): number[] {
   const { text, path } = document;
-  const { graph } = Project.of(origin);
+  const { graph } = Project.of(workspace);
   const imports = importsOf(document);
   const callsOf = (callee: string): number[] =>
     wordOffsets(text, callee).filter((at) => text[at + callee.length] === '(');
@@ -46,7 +46,7 @@ function find({ document, workspace: { origin }, offsets }: Scan): number[] {
 
   const bare = new Set(FIXTURE_WORDS.flatMap(offsets).length > 0 ? fixtureNamesIn(document) : []);
   const qualified: string[] = [];
-  const fixtureNamesOf = fixtureNamesOfModules(origin);
+  const fixtureNamesOf = fixtureNamesOfModules(workspace);
   for (const stem of imports.stems) {
     const modules = graph.filesCalled(stem, path);
     for (const name of modules.length > 0 ? fixtureNamesOf(modules) : []) {

@@ -1,6 +1,7 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
 import { ancestorsOf, isInside } from '../../files/walk.js';
+import { isConftest } from '../modules.js';
 import { finalBindings } from '../names/scopes.js';
 import { type Context, type PythonRule, report } from '../rule.js';
 
@@ -37,7 +38,7 @@ plugins would apply to the whole suite and not only to that folder.`,
   trigger: { words: ['pytest_plugins'] },
   check(context) {
     const { file } = context;
-    const bindings = basename(file.path) === 'conftest.py' ? finalBindings(file.root, 'pytest_plugins') : [];
+    const bindings = isConftest(file.path) ? finalBindings(file.root, 'pytest_plugins') : [];
     const advice = "Move it to the rootdir's conftest.py, or import the fixtures here.";
     if (bindings.length === 0 || isLoadedAtStart(context)) return [];
     return bindings.map(({ name }) =>

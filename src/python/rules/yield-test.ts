@@ -109,11 +109,7 @@ function keepsMeaning({ project, file }: Context, test: Node, { names, moved }: 
   const isCaptured = moved
     .flatMap(freeNamesOf)
     .some(({ text }) => owner && bindingsIn(owner, text).length > 0);
-  const scopes = [
-    owner ?? [],
-    file.root,
-    project.modules.conftestsOf(file.path).flatMap((path) => project.file(path)?.root ?? []),
-  ].flat();
+  const scopes = [owner ?? [], file.root, project.conftestRootsOf(file.path)].flat();
   const isFixture = (name: string): boolean =>
     BUILT_IN_FIXTURES.test(name) || scopes.some((scope) => fixturesIn(project, scope).has(name));
   const isCalled = file.identifiers(nameOf(test)).some((name) => name.role !== 'name');

@@ -12,6 +12,7 @@ import {
 } from '../names/resolve.js';
 import { bindingsIn, finalBindings, readersOf } from '../names/scopes.js';
 import { functionsCalledBy } from '../names/uses.js';
+import { LIST_ADDERS } from '../names/well-known.js';
 import { perProject, type Project } from '../project.js';
 import { parametrizationOf } from '../rows/parametrizations.js';
 import {
@@ -79,9 +80,7 @@ function additionsTo(binding: Binding): Node[] {
   return readersOf(binding).flatMap((reader) => {
     if (reader.parent?.is('augmented_assignment'))
       return reader.role === 'left' ? reader.parent.children.slice(-1) : [];
-    const call = /^(?:append|insert|extend)$/.test(lastName(accessOn(reader)) ?? '')
-      ? callOf(accessOn(reader))
-      : undefined;
+    const call = LIST_ADDERS.has(lastName(accessOn(reader)) ?? '') ? callOf(accessOn(reader)) : undefined;
     return call ? argumentsOf(call).slice(-1) : [];
   });
 }

@@ -1,4 +1,4 @@
-import { basename, dirname } from 'node:path';
+import { dirname } from 'node:path';
 import { cached, reachable, unique } from '../../engine/collections.js';
 import { escapeRegExp, hasWord, holding, overlapping, wordOffsets } from '../../engine/text.js';
 import { matchesAt } from '../../engine/trigger.js';
@@ -6,19 +6,20 @@ import type { Document } from '../../engine/types.js';
 import { isInside } from '../../files/walk.js';
 import { byPathOrder, stemOf } from '../../project/import-graph.js';
 import { takesAllOf } from '../../project/imports.js';
+import { isConftest } from '../modules.js';
 import { bindingOf } from '../names/bindings.js';
 import { importsOf } from '../names/imports.js';
 import { lookUp } from '../names/scopes.js';
+import { LIST_ADDERS } from '../names/well-known.js';
 import type { Project } from '../project.js';
 import { lastName } from '../syntax/expressions.js';
 import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
-import { lineIndexAt, lineOf } from '../syntax/outline.js';
+import { definedAt, lineIndexAt, lineOf } from '../syntax/outline.js';
 
 const IN_GETATTR = /(?<=\bgetattr\(\s{0,40}[\w.]{0,60})/y;
 // Beyond this many characters the names have spread through ordinary code, and whole files are quicker to follow.
 const MAX_SEARCHED = 1_000_000_000;
-const DEFINED = /(?:async\s+)?(?:def|class)\s+([^\s(:[]+)/y;
 const RENAMED = /^[^\s,]+[\s\\]+as[\s\\]+([^\s,;)#]+)/;
 
 /** Where a text may make a mark of this name, or with no name any mark. */
@@ -44,8 +45,7 @@ function definitionAround({ text, lexed: { lines } }: PythonFile, line: number):
   for (; index >= 0 && indent > 0; index--) {
     if ((indents[index] ?? 0) >= indent) continue;
     indent = indents[index] ?? 0;
-    DEFINED.lastIndex = starts[index] ?? 0;
-    name = DEFINED.exec(text)?.[1] ?? name;
+    name = definedAt(text, starts[index] ?? 0) ?? name;
   }
   return name;
 }
@@ -56,7 +56,7 @@ function isFilled(name: Node): boolean {
   while (outer.parent?.is('attribute', 'subscript') && outer.parent.children[0] === outer)
     outer = outer.parent;
   if (outer.role === 'left') return Boolean(outer.parent?.is('assignment', 'augmented_assignment'));
-  return outer !== name && /^(?:append|extend|insert)$/.test(lastName(outer) ?? '');
+  return outer !== name && LIST_ADDERS.has(lastName(outer) ?? '');
 }
 
 function isModuleVariableSet(name: Node): boolean {
@@ -91,11 +91,9 @@ function namesAround(project: Project, document: Document, offsets: readonly num
   ];
 }
 
-const isConftest = ({ path }: Document): boolean => basename(path) === 'conftest.py';
-
 /** A fixture of a `conftest.py` reaches the tests below it with no import. */
 function usersOf({ graph }: Project, home: Document, name: string): readonly Document[] {
-  const isFixture = isConftest(home) && !name.startsWith('pytest_');
+  const isFixture = isConftest(home.path) && !name.startsWith('pytest_');
   const below = isFixture
     ? graph.mentioning(name, home.path).filter(({ path }) => isInside(dirname(home.path), path))
     : [];
@@ -105,7 +103,10 @@ function usersOf({ graph }: Project, home: Document, name: string): readonly Doc
 /** `makers`, all that import them, and all below a `conftest.py` among those. */
 function filesDependingOn({ graph }: Project, makers: readonly Document[], path: string): Document[] {
   const importers = graph.withImporters(makers);
-  const folders = importers.filter(isConftest).map((each) => dirname(each.path));
+  const folders = importers
+    .map((each) => each.path)
+    .filter(isConftest)
+    .map(dirname);
   const below = graph
     .where('any', path, () => true)
     .filter((each) => folders.some((folder) => isInside(folder, each.path)));

@@ -1,6 +1,6 @@
 import { reachable, unique } from '../../engine/collections.js';
 import type { MarkedTest } from '../../marks/stacking.js';
-import { namesBoundBy, starImportsOf } from '../names/imports.js';
+import { namesBoundBy } from '../names/imports.js';
 import { fixtureNameOf, markOf } from '../names/marks.js';
 import {
   classMember,
@@ -10,6 +10,7 @@ import {
   meaningsOfOrigin,
   type Origin,
   originsOf,
+  starSourcesOf,
 } from '../names/resolve.js';
 import { finalBindings } from '../names/scopes.js';
 import { perProject, type Project } from '../project.js';
@@ -96,10 +97,7 @@ function testOf(
 function collect(project: Project, file: PythonFile, prefix: string, classes: readonly Node[]): Test[] {
   const [owner] = classes;
   const lineage = owner ? lineageOf(project, owner) : [];
-  const starred = (importer: PythonFile): PythonFile[] =>
-    starImportsOf(importer).flatMap(
-      (dotted) => project.fileOfModule(project.modules.find(dotted, importer.path)) ?? [],
-    );
+  const starred = (importer: PythonFile): PythonFile[] => starSourcesOf(project, importer);
   const scopes = owner ? lineage : reachable([file], starred).map(({ root }) => root);
   const naming = namingOf(file.path);
   const switchedOff: string[] =

@@ -33,9 +33,7 @@ export const fixturesIn = perProject((project, scope: Node): ReadonlyMap<string,
 
 /** The marked rows that reach a test through the parametrized fixtures that it requests. */
 export function fixtureRowsOf(project: Project, test: Requester): PlacedMark[][][] {
-  const conftests = project.modules
-    .conftestsOf(test.file.path)
-    .flatMap((path) => project.file(path)?.root ?? []);
+  const conftests = project.conftestRootsOf(test.file.path);
   const scopes = [...test.classes.flatMap((each) => lineageOf(project, each)), test.file.root, ...conftests];
   const tables = scopes.map((scope) => fixturesIn(project, scope));
   const fixtureCalled = (name: string): Node | undefined =>

@@ -18,6 +18,12 @@ export interface Span extends Range {
 const DEFINITION = /(?:(?:async\s+)?def|class)\s+([^\s(:[]+)/y;
 const NEXT_CLAUSE = /(?:else|elif|except|finally)\b/y;
 
+/** What the `def` or `class` that starts at `offset` defines. */
+export function definedAt(text: string, offset: number): string | undefined {
+  DEFINITION.lastIndex = offset;
+  return DEFINITION.exec(text)?.[1];
+}
+
 /** The spans of the lines whose indexes are `within`. */
 export function spansOf(text: string, { starts, ends, indents }: LogicalLines, within: Range): Span[] {
   const spans: Span[] = [];
@@ -28,8 +34,7 @@ export function spansOf(text: string, { starts, ends, indents }: LogicalLines, w
     const ownStart = starts[next] ?? 0;
     const ownEnd = ends[next] ?? 0;
     const bodyFrom = ++next;
-    DEFINITION.lastIndex = ownStart;
-    const name = DEFINITION.exec(text)?.[1];
+    const name = definedAt(text, ownStart);
     for (; next < within.end; next++) {
       const depth = (indents[next] ?? 0) - indent;
       if (depth < 0 || (depth === 0 && (name || !matchesAt(NEXT_CLAUSE, text, starts[next] ?? 0)))) break;
