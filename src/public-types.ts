@@ -13,6 +13,10 @@ export interface Options {
   lineLength?: number;
   /** The pytest version that the result must run on, such as `"6.2"`. */
   targetVersion?: string;
+  /** The pytest version that the suite runs on today. Without it, the project's snapshot, pins and code tell. */
+  fromVersion?: string;
+  /** Leaves out findings, and their fixes, that are less grave. */
+  minSeverity?: 'error' | 'warning' | 'info';
 }
 
 export interface Position {

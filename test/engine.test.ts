@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { declarationsOf } from '../src/config/declarations.js';
 import { Inspector } from '../src/engine/inspector.js';
 import type { CheckRequest, Language } from '../src/engine/language.js';
 import { migrate } from '../src/engine/migrate.js';
@@ -20,10 +21,24 @@ async function migrateWith(check: (request: CheckRequest) => Report[], files: Re
     mergedMarks: 'auto',
     lineLength: 88,
     targetVersion: undefined,
+    fromVersion: undefined,
+    minSeverity: 'info',
   } as const;
   const inspector = new Inspector({
     languages: [language],
-    rules: [],
+    rules: [
+      {
+        id: 'toy',
+        summary: '',
+        explanation: '',
+        impact: 'breaks',
+        changedIn: '4.0',
+        fixes: 'yes',
+        examples: [],
+      },
+    ],
+    declarationsFor: () => declarationsOf('/', '/'),
+    isExcluded: () => false,
     settingsFor: () => settings,
     whyUntouchable: () => undefined,
   });

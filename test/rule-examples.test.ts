@@ -12,9 +12,9 @@ test('docs/rules.md is what `npm run docs` writes', () => {
 });
 
 describe.each(RULES.map((rule) => [rule.id, rule] as const))('%s', (id, { examples, fixes }) => {
-  const migrate = async (file: string, text: string) => {
+  const migrate = async (file: string, text: string, fromVersion?: string) => {
     const cwd = project({ 'pytest.ini': '[pytest]\n', 'marks.ts': RUNTIME, [file]: text });
-    const options = { cwd, write: true, select: [id], unsafeFixes: fixes === 'unsafe' };
+    const options = { cwd, write: true, fromVersion, select: [id], unsafeFixes: fixes === 'unsafe' };
     const { findings, errors } = await migratePaths([file], options);
     expect(errors).toEqual([]);
     return { statuses: [...new Set(findings.map(({ status }) => status))], text: readFiles(cwd)[file] };
@@ -22,11 +22,11 @@ describe.each(RULES.map((rule) => [rule.id, rule] as const))('%s', (id, { exampl
 
   test('does what its examples show', async () => {
     expect(examples).not.toEqual([]);
-    for (const { file, before, after } of examples) {
+    for (const { file, from, before, after } of examples) {
       const expected =
         fixes === 'no' ? { statuses: ['manual'], text: before } : { statuses: ['fixed'], text: after };
-      expect(await migrate(file, before)).toEqual(expected);
-      expect(await migrate(file, after)).toEqual({ statuses: [], text: after });
+      expect(await migrate(file, before, from)).toEqual(expected);
+      expect(await migrate(file, after, from)).toEqual({ statuses: [], text: after });
     }
   });
 });

@@ -1,15 +1,14 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { unknownName } from '../config/options.js';
+import { DEFAULT_SNAPSHOT } from '../config/recorded.js';
 import { InputError } from '../engine/errors.js';
-import { MERGED_MARKS } from '../engine/types.js';
+import { MERGED_MARKS, SEVERITIES } from '../engine/types.js';
 import { explainRule, listRules } from '../report/rules.js';
 import { ruleCalled, RULES } from '../run/catalogue.js';
 import { PACKAGE_VERSION } from '../version.js';
 import { EXIT, type ExitCode } from './io.js';
 import type { MarksFlags } from './marks.js';
 import { FORMATS, migrateCommand, type MigrateFlags } from './migrate.js';
-
-const DEFAULT_SNAPSHOT = '.mark-migrate-snapshot.json';
 
 /** A flag may be repeated, and each value may be a list. Commas inside a glob's braces stay. */
 function list(value: string, previous: readonly string[] = []): string[] {
@@ -63,7 +62,14 @@ export function createProgram(finish: (code: ExitCode) => void): Command {
         MERGED_MARKS,
       ),
     )
-    .option('--target-version <version>', 'withhold fixes that this pytest cannot run (default: the newest)')
+    .option('--from-version <version>', 'the pytest that the suite runs on today (default: from the project)')
+    .option('--target-version <version>', 'the pytest that the result must run on (default: the newest)')
+    .addOption(
+      new Option(
+        '--min-severity <level>',
+        'leave out less grave findings and their fixes (default: info)',
+      ).choices(Object.values(SEVERITIES)),
+    )
     .option('--line-length <columns>', "wrap at this width, not at the project's", positive)
     .addOption(new Option('--format <format>', 'the form of the report').choices(FORMATS).default('diff'))
     .option('--stdin-filename <path>', 'the path that standard input stands for')

@@ -2,8 +2,8 @@ import { dirname, join } from 'node:path';
 import { cached } from '../engine/collections.js';
 import { InputError } from '../engine/errors.js';
 import type { Settings } from '../engine/types.js';
-import { pathMatcher } from './glob.js';
 import type { Options } from '../public-types.js';
+import { pathMatcher } from './glob.js';
 import { optionsFromTable, type Selectors, validateOptions } from './options.js';
 import { asTable, readTableStrictly, readText } from './read.js';
 
@@ -82,7 +82,9 @@ export class Configuration {
       unsafeFixes: this.flags.unsafeFixes ?? file.unsafeFixes ?? false,
       mergedMarks: this.flags.mergedMarks ?? file.mergedMarks ?? 'auto',
       lineLength: this.flags.lineLength ?? file.lineLength,
+      fromVersion: this.flags.fromVersion ?? file.fromVersion,
       targetVersion: this.flags.targetVersion ?? file.targetVersion,
+      minSeverity: this.flags.minSeverity ?? file.minSeverity ?? 'info',
     };
   }
 }

@@ -1,5 +1,6 @@
 import { relative } from 'node:path';
 import type picomatch from 'picomatch';
+import { escapeRegExp } from '../engine/text.js';
 import { isInside, toPosix } from '../files/walk.js';
 import { loadModule } from './read.js';
 
@@ -17,4 +18,29 @@ export function pathMatcher(base: string, globs: readonly string[]): (path: stri
   });
   const matches = globMatcher(anchored.flatMap((glob) => [glob, `${glob}/**`]));
   return (path) => matches(toPosix(isInside(base, path) ? relative(base, path) : path.replace(/^\//, '')));
+}
+
+/** Python's `fnmatch`: `*` crosses folders, and `[!x]` negates. */
+export function fnmatcher(pattern: string): (text: string) => boolean {
+  const source = pattern.replace(/\[(!?)(\]?[^\]]*)\]|[^]/g, (whole, negation?: string, members?: string) => {
+    if (members) return `[${negation ? '^' : ''}${members.replace(/[\\\]^[]/g, '\\$&')}]`;
+    return { '*': '[^]*', '?': '[^]' }[whole] ?? escapeRegExp(whole);
+  });
+  try {
+    const expression = new RegExp(`^${source.replace(/(?:\[\^\]\*)+/g, '[^]*')}$`);
+    return (text) => expression.test(text);
+  } catch {
+    // A range such as `[z-a]` matches nothing.
+    return () => false;
+  }
+}
+
+/** As pytest matches paths: a pattern with no slash by the name alone, any other at any depth. */
+export function pytestPathMatcher(patterns: readonly string[]): (path: string) => boolean {
+  const matchers = patterns.map((pattern) => {
+    if (pattern.includes('/')) return fnmatcher(pattern.startsWith('/') ? pattern : `*/${pattern}`);
+    const matches = fnmatcher(pattern);
+    return (path: string) => matches(path.slice(path.lastIndexOf('/') + 1));
+  });
+  return (path) => matchers.some((matches) => matches(toPosix(path)));
 }

@@ -1,6 +1,6 @@
 import { closest } from 'fastest-levenshtein';
 import { InputError } from '../engine/errors.js';
-import { MERGED_MARKS } from '../engine/types.js';
+import { MERGED_MARKS, SEVERITIES } from '../engine/types.js';
 import { VERSION_PATTERN } from '../engine/version.js';
 import type { Options } from '../public-types.js';
 import type { Table } from './read.js';
@@ -20,6 +20,18 @@ const stringList = (key: string): Schema => ({
   accepts: (value) => Array.isArray(value) && value.every((item) => typeof item === 'string' && item !== ''),
 });
 
+const oneOf = (key: string, choices: readonly unknown[]): Schema => ({
+  key,
+  expected: `one of ${choices.join(', ')}`,
+  accepts: (value) => choices.includes(value),
+});
+
+const version = (key: string): Schema => ({
+  key,
+  expected: 'a pytest version such as "6.2"',
+  accepts: (value) => typeof value === 'string' && VERSION_PATTERN.test(value),
+});
+
 const SCHEMAS: Record<keyof Options, Schema> = {
   select: stringList('select'),
   extendSelect: stringList('extend-select'),
@@ -30,21 +42,15 @@ const SCHEMAS: Record<keyof Options, Schema> = {
     expected: 'true or false',
     accepts: (value) => typeof value === 'boolean',
   },
-  mergedMarks: {
-    key: 'merged-marks',
-    expected: `one of ${MERGED_MARKS.join(', ')}`,
-    accepts: (value) => MERGED_MARKS.some((mode) => mode === value),
-  },
+  mergedMarks: oneOf('merged-marks', MERGED_MARKS),
   lineLength: {
     key: 'line-length',
     expected: 'a positive whole number',
     accepts: (value) => Number.isInteger(value) && Number(value) > 0,
   },
-  targetVersion: {
-    key: 'target-version',
-    expected: 'a pytest version such as "6.2"',
-    accepts: (value) => typeof value === 'string' && VERSION_PATTERN.test(value),
-  },
+  fromVersion: version('from-version'),
+  targetVersion: version('target-version'),
+  minSeverity: oneOf('min-severity', Object.values(SEVERITIES)),
 };
 
 export function unknownName(kind: string, name: string, known: Iterable<string>): string {

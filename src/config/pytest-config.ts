@@ -37,19 +37,31 @@ export function pytestConfigOf(directory: string): PytestConfig | undefined {
   return nearest('pytest', directory, configIn);
 }
 
-/** A list option, which ini files write as words or lines and TOML as an array. */
-export function listOption(
-  config: Pick<PytestConfig, 'values'> | undefined,
-  key: string,
-  separator = /\s+/,
-): string[] | undefined {
-  const value = config?.values[key];
-  if (Array.isArray(value)) return value.map(String);
-  return typeof value === 'string' ? value.split(separator).filter(Boolean) : undefined;
+/** Splits as a POSIX shell does, and so as pytest does. */
+export function shellWords(line: string): string[] {
+  return (line.match(/(?:[^\s'"\\]|\\.|'[^']*'|"(?:[^"\\]|\\.)*")+/g) ?? []).map((word) =>
+    word.replace(
+      /\\(.)|'([^']*)'|"((?:[^"\\]|\\.)*)"/g,
+      (_, ...[escaped, single, double]: (string | undefined)[]) =>
+        escaped ?? single ?? double?.replace(/\\(["\\])/g, '$1') ?? '',
+    ),
+  );
 }
 
-export function registeredMarks(config: Pick<PytestConfig, 'values'> | undefined): string[] {
-  return (listOption(config, 'markers', /\n/) ?? []).flatMap(
-    (line) => /^[^\s:(]+/.exec(line.trim())?.[0] ?? [],
-  );
+type Configured = Pick<PytestConfig, 'values'> | undefined;
+
+/** A list option, which ini files write as words and TOML also as an array. */
+export function listOption(config: Configured, key: string, split = shellWords): string[] | undefined {
+  const value = config?.values[key];
+  if (Array.isArray(value)) return value.map(String);
+  return typeof value === 'string' ? split(value) : undefined;
+}
+
+/** A list option with one entry a line. */
+export function linesOption(config: Configured, key: string): string[] {
+  return listOption(config, key, (text) => text.split('\n').filter(Boolean)) ?? [];
+}
+
+export function registeredMarks(config: Configured): string[] {
+  return linesOption(config, 'markers').flatMap((line) => /^[^\s:(]+/.exec(line.trim())?.[0] ?? []);
 }

@@ -66,3 +66,9 @@ export function uniqueBy<T>(items: readonly T[], keyOf: (item: T) => unknown): r
   const seen = new Set<unknown>();
   return items.filter((item) => seen.size < seen.add(keyOf(item)).size);
 }
+
+/** Computes a value when it is first asked for. */
+export function lazily<V>(compute: () => V): () => V {
+  let result: { readonly value: V } | undefined;
+  return () => (result ??= { value: compute() }).value;
+}

@@ -1,12 +1,15 @@
 import { cached, memoized } from './collections.js';
+import type { Declarations, Provenance } from './declarations.js';
 import { withLocalLineEnds } from './edits.js';
 import { causeOf, InputError } from './errors.js';
 import type { CheckRequest, FrontEnd, Language } from './language.js';
+import { narrowedBy, OLDEST_CHANGE_OF_MEANING, type Proof, strongestProof } from './provenance.js';
 import { mayHoldSuppressions, Suppressions } from './suppression.js';
 import { lineAt } from './text.js';
 import { createScanner } from './trigger.js';
 import type { Document, Finding, Fix, Range, Report, RuleInfo, Settings } from './types.js';
-import { supports } from './version.js';
+import { weigh } from './verdict.js';
+import { predates, seriesOf } from './version.js';
 import type { Workspace } from './workspace.js';
 
 interface EngineOptions {
@@ -14,6 +17,8 @@ interface EngineOptions {
   readonly rules: readonly RuleInfo[];
   /** May throw an InputError for a bad configuration file. */
   settingsFor(path: string): Settings;
+  declarationsFor(path: string): Declarations;
+  isExcluded(path: string): boolean;
   /** Why a fix may not edit this file, if it may not. */
   whyUntouchable(path: string): string | undefined;
   /** Parses every file whole. This exists to show that triggers change no result. */
@@ -29,7 +34,13 @@ export interface Inspection {
 }
 
 const scannerOf = memoized((language: Language) => createScanner([...language.triggers.values()]));
-const frontEndOf = memoized((language: Language) => language.load());
+const loaded = new WeakMap<Language, FrontEnd>();
+const frontEndOf = memoized(async (language: Language) => {
+  const frontEnd = await language.load();
+  loaded.set(language, frontEnd);
+  return frontEnd;
+});
+const proofsIn = memoized((_origin: Workspace) => new Map<string, Proof | undefined>());
 
 /** Runs the rules on one file and says what they found. It changes nothing. */
 export class Inspector {
@@ -43,8 +54,33 @@ export class Inspector {
     return language;
   }
 
-  frontEnd(path: string): Promise<FrontEnd> {
-    return frontEndOf(this.languageOf(path));
+  async frontEnd(path: string): Promise<FrontEnd> {
+    const own = this.languageOf(path);
+    // Any of these may hold the code that tells which pytest the file is for.
+    const peers = this.options.languages.filter((each) => own.isReadByPytest && each.isReadByPytest);
+    await Promise.all(peers.map(frontEndOf));
+    return frontEndOf(own);
+  }
+
+  declarationsFor(path: string): Declarations | undefined {
+    return this.languageOf(path).isReadByPytest && this.options.declarationsFor(path);
+  }
+
+  /** Which pytest a file comes from. With a workspace its project's code counts too, once the front end is loaded. */
+  provenanceOf(path: string, workspace?: Workspace): Provenance {
+    const { fromVersion } = this.options.settingsFor(path);
+    if (fromVersion)
+      return { range: seriesOf(fromVersion), sources: [], reason: 'from-version', isCertain: true };
+    const { recorded, pinned, home } = this.options.declarationsFor(path);
+    if (recorded || !workspace || predates(pinned.range, OLDEST_CHANGE_OF_MEANING)) return recorded ?? pinned;
+    const { origin } = workspace;
+    const belongs = (other: string): boolean =>
+      this.declarationsFor(other)?.home === home && !this.options.isExcluded(other);
+    const search = (): Proof | undefined =>
+      strongestProof(origin.projectFiles(path).filter(belongs), this.options.rules, (other, rules) =>
+        this.proofIn(other, origin, rules),
+      );
+    return narrowedBy(pinned, cached(proofsIn(origin), home, search));
   }
 
   triggered(document: Document, workspace: Workspace): Hits {
@@ -80,21 +116,60 @@ export class Inspector {
       hits.map((start) => ({ start, end: start + 1 })).filter((hit) => isWanted(rule, document.path, hit)),
     );
 
-    const findings = [...hitsByRule].flatMap(([rule, found]) => {
+    const from = (): Provenance => this.provenanceOf(document.path, workspace);
+    const findings = this.options.rules.flatMap((info) => {
+      const [rule, found] = [info.id, hitsByRule.get(info.id)];
+      if (!found) return [];
       const hits = this.options.ignoreTriggers ? undefined : found;
-      const request = { document, workspace, settings, hits, isWanted };
-      const since = this.options.rules.find((info) => info.id === rule)?.since;
+      const request = { document, workspace, settings, hits, isWanted, from };
       const vetted = memoized((fix: Fix) => this.vet(fix, rule, request));
       return blaming(rule, () => frontEnd.check(rule, request))
         .filter((report) => isWanted(rule, document.path, report))
-        .filter(({ fix }) => !fix || [since, fix.since].every((v) => supports(settings.targetVersion, v)))
-        .map((report) => toFinding(report, rule, document.path, vetted));
+        .map((report) => ({ ...withVettedFixes(report, vetted), rule, path: document.path }))
+        .flatMap((finding) => weigh(finding, info, settings, this.declarationsFor(document.path)) ?? []);
     });
     findings.sort((a, b) => a.start - b.start);
     const [unreadable] = frontEnd.syntaxErrors(document, suspects);
     const line = unreadable && lineAt(document, unreadable.start).number;
     const error = line && `syntax error in the statement at line ${line}, which may hold legacy code`;
     return { findings, error: error || undefined };
+  }
+
+  private proofIn(path: string, workspace: Workspace, rules: readonly RuleInfo[]): Proof | undefined {
+    const [document, language] = [workspace.document(path), this.languageOf(path)];
+    const frontEnd = loaded.get(language);
+    if (!document || !frontEnd) return undefined;
+    const request = {
+      document,
+      workspace,
+      settings: this.options.settingsFor(path),
+      isWanted: () => true,
+      from: () => ({ range: {}, sources: [] }),
+    };
+    try {
+      const scan = scannerOf(language)(document, workspace);
+      for (const { id, changedIn } of rules) {
+        const trigger = language.triggers.get(id);
+        const hits = trigger ? scan(trigger) : [];
+        const proof = (hits.length > 0 ? frontEnd.check(id, { ...request, hits }) : []).find(
+          (report) =>
+            report.fix &&
+            !report.fix.unsafe &&
+            !report.impact &&
+            !this.isSuppressed(frontEnd, document, id, report),
+        );
+        if (proof)
+          return {
+            rule: id,
+            below: proof.changedIn ?? changedIn,
+            path,
+            line: lineAt(document, proof.start).number,
+          };
+      }
+    } catch {
+      // The file's own turn reports the fault.
+    }
+    return undefined;
   }
 
   /** The fix as it will be applied, or why it cannot be. */
@@ -124,12 +199,17 @@ function blaming<T>(rule: string, work: () => T): T {
   }
 }
 
-function toFinding(report: Report, rule: string, path: string, vetted: (fix: Fix) => Fix | string): Finding {
-  const { start, end, message, advice, note } = report;
-  const base = { rule, path, start, end, advice };
+function withVettedFixes(report: Report, vetted: (fix: Fix) => Fix | string): Report {
   const fix = report.fix && vetted(report.fix);
-  if (typeof fix === 'string') return { ...base, message: `${message}; ${fix}` };
+  if (typeof fix === 'string')
+    return {
+      ...report,
+      message: `${report.message}; ${fix}`,
+      fix: undefined,
+      alternative: undefined,
+      note: undefined,
+    };
   const alternative = (): Fix | undefined =>
     [report.alternative?.()].map((each) => each && vetted(each)).find((each) => typeof each === 'object');
-  return { ...base, message, note, fix, alternative: report.alternative && alternative };
+  return { ...report, fix, alternative: report.alternative && alternative };
 }

@@ -1,3 +1,4 @@
+import type { Provenance } from './declarations.js';
 import type { Trigger } from './trigger.js';
 import type { Document, Edit, Range, Report, Settings } from './types.js';
 import type { Workspace } from './workspace.js';
@@ -6,6 +7,8 @@ export interface CheckRequest {
   readonly document: Document;
   readonly workspace: Workspace;
   readonly settings: Settings;
+  /** The pytest releases that the file may have been written for. The first call may read the whole project. */
+  readonly from: () => Provenance;
   /** Where the rule's trigger hit; undefined asks for the whole file. */
   readonly hits: readonly number[] | undefined;
   /** Whether the user wants `rule` at this place. A fix that covers several places asks this. */
@@ -25,6 +28,8 @@ export interface FrontEnd {
 export interface Language {
   owns(path: string): boolean;
   readonly commentPrefix: string;
+  /** pytest itself reads these files, so its versions bear on them. */
+  readonly isReadByPytest?: true;
   /** By rule id. */
   readonly triggers: ReadonlyMap<string, Trigger>;
   /** Parsers are slow to start, so this is called only once a trigger has hit. */

@@ -1,9 +1,12 @@
-import { cached, compareText, isDefined, unique } from './collections.js';
+import { cached, compareText, unique } from './collections.js';
+import type { Pin } from './declarations.js';
 import type { FileError } from './errors.js';
 import { applyFixes, type Round } from './guard.js';
 import type { Hits, Inspection, Inspector } from './inspector.js';
 import { type FileResult, Ledger } from './ledger.js';
 import type { Document, Finding, Fix } from './types.js';
+import { blockerOf } from './verdict.js';
+import { newestOf } from './version.js';
 import type { Workspace } from './workspace.js';
 
 const MAX_PASSES = 10;
@@ -12,6 +15,8 @@ export interface Migration {
   /** Files with a change or a finding, in path order. */
   readonly files: readonly FileResult[];
   readonly errors: readonly FileError[];
+  /** Findings that are put off, since their fix would break a version that the project declares. */
+  readonly waiting: readonly { readonly finding: Finding; readonly pin: Pin }[];
   /** Sets of files that one fix changed together. */
   readonly links: readonly (readonly string[])[];
 }
@@ -66,16 +71,21 @@ export async function migrate(
   const ledgerOf = (document: Document): Ledger => cached(ledgers, document.path, () => new Ledger(document));
   const errors = new Map<string, string>();
   const links: string[][] = [];
+  /** By project, the oldest pytest that the fixes for breaks leave possible. */
+  const floors = new Map<string | undefined, string | undefined>();
+  const homeOf = ({ path }: Finding): string | undefined => inspector.declarationsFor(path)?.home;
+  const blocker = (finding: Finding): Pin | undefined => blockerOf(finding, floors.get(homeOf(finding)));
+  const isApplicable = ({ fix, path }: Finding): boolean =>
+    fix !== undefined && (!fix.unsafe || inspector.options.settingsFor(path).unsafeFixes);
   let workspace = start;
   let paths = start.targets;
   let inspections = firstPass ?? (await inspectAll(inspector, workspace, paths));
 
   for (let pass = 1; ; pass++) {
-    const findings = paths.flatMap((path) => inspections.get(path)?.findings ?? []);
-    const applicable = findings.filter(
-      ({ fix, path }) => !fix?.unsafe || inspector.options.settingsFor(path).unsafeFixes,
-    );
-    const fixes = unique(applicable.map(({ fix }) => fix).filter(isDefined));
+    const findings = paths.flatMap((path) => inspections.get(path)?.findings ?? []).filter(isApplicable);
+    for (const each of findings.filter(({ impact }) => impact === 'breaks'))
+      floors.set(homeOf(each), newestOf([floors.get(homeOf(each)), each.since]));
+    const fixes = unique(findings.flatMap((each) => (blocker(each) ? [] : (each.fix ?? []))));
     const round = pass > MAX_PASSES ? giveUp(fixes) : await applyFixes(inspector, workspace, fixes, search);
     const wanted = new Set(fixes);
 
@@ -83,7 +93,13 @@ export async function migrate(
       const { findings: own = [], error } = inspections.get(path) ?? {};
       if (error && !errors.has(path)) errors.set(path, error);
       const document = (own.length > 0 || ledgers.has(path)) && workspace.document(path);
-      if (document) settle(ledgerOf(document), own, wanted, round);
+      if (document)
+        settle(
+          ledgerOf(document),
+          own.filter((each) => !blocker(each)),
+          wanted,
+          round,
+        );
     }
     if (round.rewrites.length === 0) break;
 
@@ -97,6 +113,10 @@ export async function migrate(
   return {
     files: [...ledgers].sort(([a], [b]) => compareText(a, b)).map(([, ledger]) => ledger.result()),
     errors: [...errors].map(([path, message]) => ({ path, message })),
+    waiting: [...inspections.values()]
+      .flatMap(({ findings }) => findings)
+      .flatMap((finding) => [blocker(finding) ?? []].flat().map((pin) => ({ finding, pin })))
+      .sort((a, b) => compareText(a.finding.path, b.finding.path)),
     links: links.filter((link) => link.length > 1),
   };
 }

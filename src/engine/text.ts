@@ -112,16 +112,26 @@ export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** Source text for use inside a message: one line, and short. */
-export function excerpt(text: string, limit = 60): string {
-  const line = text.slice(0, limit * 8).replace(/\s+/g, ' ');
-  return line.length > limit ? `${line.slice(0, limit - 1)}…` : line;
+const splitsWord = (text: string, at: number): boolean =>
+  at > 0 && /^(?:[\p{L}\p{N}_$]{2}|[^\0-\uffff])/u.test(text.slice(at - 1, at + 1));
+
+/** About `limit` characters of a line, from a little before `offset` if that is far in. It cuts between words. */
+export function clip(line: string, offset: number, limit: number): string {
+  const between = (at: number, floor: number): number => {
+    let cut = at;
+    while (cut > floor && splitsWord(line, cut)) cut--;
+    return cut > floor || floor === 0 ? cut : at;
+  };
+  const start = offset > limit * 0.6 ? between(offset - 20, Math.max(0, offset - 20 - limit / 2)) : 0;
+  const end = start + limit >= line.length ? line.length : between(start + limit, start + 1);
+  return `${line.slice(0, start).trim() ? '…' : ''}${line.slice(start, end).trim()}${line.slice(end).trim() ? '…' : ''}`;
 }
 
 /** Names a place by its text, which unlike a line number holds while fixes move it. */
 export function describePlace(document: Document, offset: number, fromPath: string): string {
   const line = lineAt(document, offset);
-  const start = offset - line.start > 50 ? offset - 20 : line.start;
-  const code = `\`${excerpt(document.text.slice(start, line.end).trim())}\``;
+  const text = document.text.slice(line.start, line.end);
+  const margin = text.length - text.trimStart().length;
+  const code = `\`${clip(text.slice(margin), offset - line.start - margin, 70)}\``;
   return document.path === fromPath ? code : `${code} in ${document.path.split(/[\\/]/).at(-1)}`;
 }

@@ -1,3 +1,5 @@
+import type { Pin } from './declarations.js';
+
 /** UTF-16 offsets into a document's text; `end` is exclusive. */
 export interface Range {
   readonly start: number;
@@ -25,6 +27,13 @@ export interface Fix {
   readonly since?: string;
 }
 
+/** What current pytest does with the legacy code, the gravest first. */
+export const IMPACTS = ['breaks', 'deprecated', 'untidy'] as const;
+export type Impact = (typeof IMPACTS)[number];
+
+export const SEVERITIES = { breaks: 'error', deprecated: 'warning', untidy: 'info' } as const;
+export type Severity = (typeof SEVERITIES)[Impact];
+
 /** What a rule says about one place. */
 export interface Report extends Range {
   readonly message: string;
@@ -34,15 +43,25 @@ export interface Report extends Range {
   /** Another defensible reading. Only the editor offers it, so it is worked out on demand. */
   readonly alternative?: (() => Fix | undefined) | undefined;
   readonly note?: string | undefined;
+  /** These two stand in for the rule's own. */
+  readonly impact?: Impact | undefined;
+  readonly changedIn?: string | undefined;
 }
 
 export interface Finding extends Report {
   readonly rule: string;
   readonly path: string;
+  readonly impact: Impact;
+  /** The oldest pytest that runs the migrated code. */
+  readonly since?: string | undefined;
+  /** The project's pins that the migrated code would break. The finding waits for them. */
+  readonly blockers?: readonly Pin[];
 }
 
 interface Example {
   readonly file: string;
+  /** The pytest that it comes from, where that matters. */
+  readonly from?: string;
   readonly before: string;
   /** For a rule that only reports, what a person should write. */
   readonly after: string;
@@ -52,8 +71,11 @@ export interface RuleInfo {
   readonly id: string;
   readonly summary: string;
   readonly explanation: string;
-  /** What current pytest does with the legacy code. */
-  readonly impact: 'breaks' | 'deprecated' | 'untidy';
+  readonly impact: Impact;
+  /** The first pytest that has this impact. */
+  readonly changedIn: string;
+  /** Its legacy code fails aloud, so a certain finding proves that the suite comes from an older pytest. */
+  readonly isProof?: true;
   readonly fixes: 'yes' | 'unsafe' | 'no';
   /** The oldest pytest that runs the rule's fixes. */
   readonly since?: string;
@@ -69,5 +91,7 @@ export interface Settings {
   readonly unsafeFixes: boolean;
   readonly mergedMarks: MergedMarks;
   readonly lineLength: number | undefined;
+  readonly fromVersion: string | undefined;
   readonly targetVersion: string | undefined;
+  readonly minSeverity: Severity;
 }

@@ -23,6 +23,8 @@ export class Workspace {
     readonly targets: readonly string[],
     readonly overlay: ReadonlyMap<string, Document> = new Map(),
     origin?: Workspace,
+    /** The files and folders that the user named. */
+    readonly given: readonly string[] = origin?.given ?? [],
   ) {
     this.origin = origin ?? this;
   }

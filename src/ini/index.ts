@@ -20,6 +20,7 @@ const frontEnd: FrontEnd = {
 export const ini: Language = {
   owns: (path) => /\.(?:cfg|ini)$/.test(path) && FILES.has(basename(path)),
   commentPrefix: '#',
+  isReadByPytest: true,
   triggers: new Map(INI_RULES.map((rule) => [rule.id, rule.trigger])),
   load: () => Promise.resolve(frontEnd),
 };

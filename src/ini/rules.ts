@@ -14,6 +14,8 @@ const setupCfgSection: IniRule = {
   summary: 'Rename [pytest] in setup.cfg to [tool:pytest]',
   explanation: `pytest 4.0 refuses the old section name, which clashed with distutils commands.`,
   impact: 'breaks',
+  changedIn: '4.0',
+  isProof: true,
   fixes: 'yes',
   examples: [
     { file: 'setup.cfg', before: '[pytest]\naddopts = -q\n', after: '[tool:pytest]\naddopts = -q\n' },
@@ -42,6 +44,7 @@ const removedOption: IniRule = {
   explanation: `Covers \`--result-log\`, \`--no-print-logs\`, \`log_print\` and \`--pastebin\` in \`pytest.ini\`, \`tox.ini\` \
 and \`setup.cfg\`. Their replacements behave differently or are separate packages.`,
   impact: 'breaks',
+  changedIn: '6.0',
   fixes: 'no',
   examples: [
     {

@@ -1,26 +1,22 @@
-import { dirname, relative, sep } from 'node:path';
-import { globMatcher } from '../config/glob.js';
-import type { Options } from '../public-types.js';
-import { listOption, pytestConfigOf, registeredMarks } from '../config/pytest-config.js';
+import { dirname } from 'node:path';
+import { pytestConfigOf, registeredMarks } from '../config/pytest-config.js';
 import { compareText, groupBy, unique } from '../engine/collections.js';
 import { causeOf, type FileError } from '../engine/errors.js';
-import { lineAt } from '../engine/text.js';
-import { Workspace } from '../engine/workspace.js';
-import { isInside } from '../files/walk.js';
+import { hasWord, lineAt } from '../engine/text.js';
+import type { Workspace } from '../engine/workspace.js';
 import { BUILT_IN_MARKS, PLUGIN_MARKS } from '../marks/known-marks.js';
 import { stacksOf } from '../marks/stacking.js';
+import type { Options } from '../public-types.js';
 import { isConftest } from '../python/modules.js';
 import { Project } from '../python/project.js';
-import { type RunTimeMark, runTimeMarksIn } from '../python/suite/applied.js';
 import { type Test, testsOf } from '../python/suite/collect.js';
-import { isIgnoredByConftest, namingOf } from '../python/suite/naming.js';
+import { isCollectedFile } from '../python/suite/discovery.js';
 import { marksRegisteredInCode } from '../python/suite/registered.js';
+import { ADDING_WORDS, type RunTimeMark, runTimeMarksIn } from '../python/suite/run-time-marks.js';
 import { PythonFile, UNREADABLE } from '../python/syntax/file.js';
 import { loadParser } from '../python/syntax/parser.js';
-import { type Discovery, discover, realPath } from '../run/discover.js';
+import { discover, realPath, workspaceOf } from '../run/discover.js';
 import { type Leak, leaksAmong } from './leaks.js';
-
-const DEFAULT_NORECURSEDIRS = ['*.egg', '.*', '_darcs', 'build', 'CVS', 'dist', 'node_modules', 'venv'];
 
 export interface InventoryTest extends Test {
   /** The names that each of its cases carries, without repeats. */
@@ -56,19 +52,6 @@ function markSetsOf({ own, inherited, rows }: Test): Set<string>[] {
     cases = [...new Map(combined.map((names) => [names.join(), names])).values()];
   }
   return cases.map((names) => new Set(names));
-}
-
-function isCollected(path: string, { named, anchors: [, ...folders] }: Discovery): boolean {
-  if (named.includes(path)) return true;
-  const isSkipped = globMatcher(
-    listOption(pytestConfigOf(dirname(path)), 'norecursedirs') ?? DEFAULT_NORECURSEDIRS,
-  );
-  const isReached = (folder: string): boolean =>
-    isInside(folder, path) &&
-    !relative(folder, dirname(path))
-      .split(sep)
-      .some((name) => name !== '' && isSkipped(name));
-  return namingOf(path).isTestFile(path) && folders.some(isReached);
 }
 
 /** Throws if a definition does not parse, since its tests would silently go uncounted. */
@@ -130,7 +113,7 @@ export async function takeInventory(
 ): Promise<Inventory> {
   const cwd = realPath(directory);
   const discovery = discover(paths, cwd, options);
-  const workspace = new Workspace(discovery.disk, discovery.targets);
+  const workspace = workspaceOf(discovery);
   const project = Project.of(workspace);
   await loadParser();
 
@@ -138,7 +121,7 @@ export async function takeInventory(
   const tests: InventoryTest[] = [];
   const sources = discovery.targets.filter((path) => path.endsWith('.py'));
   for (const path of sources.filter(
-    (each) => !isConftest(each) && isCollected(each, discovery) && !isIgnoredByConftest(project, each),
+    (each) => isCollectedFile(project, each) || (discovery.named.includes(each) && !isConftest(each)),
   )) {
     const stored = discovery.disk.load(path);
     try {
@@ -156,7 +139,7 @@ export async function takeInventory(
   ]).sort();
   const adding = withConftests
     .flatMap((path) => workspace.document(path) ?? [])
-    .filter(({ text }) => /add_marker|applymarker/.test(text));
+    .filter(({ text }) => ADDING_WORDS.some((word) => hasWord(text, word)));
   const addedAtRunTime = project.files(adding).flatMap((file) => runTimeMarksIn(project, file));
   return {
     cwd,

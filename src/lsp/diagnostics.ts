@@ -6,20 +6,19 @@ import {
   MarkupKind,
 } from 'vscode-languageserver';
 import type { Finding, Range } from '../engine/types.js';
-import { severityOf } from '../report/findings.js';
 import { ruleCalled } from '../run/catalogue.js';
 import type { Analysis, EditorState } from './editor-state.js';
 
-const SEVERITIES = {
-  error: DiagnosticSeverity.Error,
-  warning: DiagnosticSeverity.Warning,
-  info: DiagnosticSeverity.Information,
+const LEVELS = {
+  breaks: DiagnosticSeverity.Error,
+  deprecated: DiagnosticSeverity.Warning,
+  untidy: DiagnosticSeverity.Information,
 };
 
 export function diagnosticOf(state: EditorState, { document }: Analysis, finding: Finding): Diagnostic {
   return {
     range: state.rangeIn(document, finding),
-    severity: SEVERITIES[severityOf(finding.rule)],
+    severity: LEVELS[finding.impact],
     code: finding.rule,
     source: 'mark-migrate',
     message: `${finding.message}. ${finding.advice}`,

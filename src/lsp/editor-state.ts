@@ -6,14 +6,15 @@ import { Configuration } from '../config/configuration.js';
 import { forgetConfiguration } from '../config/read.js';
 import { memoized } from '../engine/collections.js';
 import { sortEdits } from '../engine/edits.js';
-import { Inspector } from '../engine/inspector.js';
+import type { Inspector } from '../engine/inspector.js';
 import { checkSize } from '../engine/limits.js';
 import type { Document, Edit, Finding, Range } from '../engine/types.js';
+import { blockerOf } from '../engine/verdict.js';
 import { byPath, Workspace } from '../engine/workspace.js';
 import { Disk } from '../files/disk.js';
-import { isReadOnly } from '../files/write.js';
-import { isSource, LANGUAGES, RULE_SET, RULES } from '../run/catalogue.js';
+import { isSource, RULE_SET } from '../run/catalogue.js';
 import { realPath } from '../run/discover.js';
+import { createInspector } from '../run/inspector.js';
 
 const EXTENSIONS: Record<string, string | undefined> = {
   python: '.py',
@@ -143,14 +144,10 @@ export class EditorState {
       return undefined;
     checkSize(document.text.length);
     const workspace = this.workspaceFor(document);
-    const inspector = new Inspector({
-      languages: LANGUAGES,
-      rules: RULES,
-      settingsFor: (path) => configuration.settingsFor(path),
-      whyUntouchable: (path) =>
-        configuration.isExcluded(path) ? 'is excluded' : isReadOnly(path) ? 'is read-only' : undefined,
-    });
+    const inspector = createInspector(this.disk, configuration, (path) =>
+      configuration.isExcluded(path) ? 'is excluded' : undefined,
+    );
     const { findings } = await inspector.inspect(document, workspace);
-    return { document, workspace, inspector, findings };
+    return { document, workspace, inspector, findings: findings.filter((finding) => !blockerOf(finding)) };
   }
 }

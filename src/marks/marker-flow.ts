@@ -21,6 +21,8 @@ export interface MarkerUse<N> {
   readonly key?: string | undefined;
   /** The code goes on to change what it read. */
   readonly writes?: boolean;
+  /** The read gives a value of its own where there is no mark. */
+  readonly hasDefault?: boolean | undefined;
 }
 
 export interface MarkerSyntax<N> {

@@ -1,4 +1,5 @@
 import type { Edit, Fix, MergedMarks, Range, Report } from '../engine/types.js';
+import { BUILT_IN_MARKS } from './known-marks.js';
 import type { MarkerTrace, UseKind } from './marker-flow.js';
 import { findNoticedStack, type Suite } from './stacking.js';
 
@@ -16,6 +17,8 @@ interface LookupGroup<N> {
   asAll(): readonly Edit[] | string;
   /** Why even a rewrite that is right for a test node may be wrong here. */
   readonly doubt: string | undefined;
+  /** The code is a plugin's, so it also serves tests that cannot be seen. */
+  readonly isInPlugin?: boolean;
 }
 
 interface Wording {
@@ -45,6 +48,16 @@ function chooseReading<N>(group: LookupGroup<N>, mode: MergedMarks): Reading {
       : `stacks "${stack.mark}"`;
     return { choice: 'all', note: `${stack.test} ${stacks}, so the merged meaning is kept` };
   }
+  const isOwnMark = names?.some((name) => !BUILT_IN_MARKS.has(name)) ?? true;
+  if (mode === 'auto' && group.isInPlugin && isOwnMark) {
+    const note =
+      "this plugin's users may stack the mark, so the merged meaning is kept; --merged-marks closest is shorter";
+    if (typeof editsForAll(group) !== 'string') return { choice: 'all', note };
+    return {
+      choice: 'closest',
+      note: "a list of marks would not do here, so marks that this plugin's users stack no longer merge",
+    };
+  }
   const unmerged = [has('all-args') && 'args', has('kwargs') && 'kwargs'].filter(Boolean).join(' and ');
   return {
     choice: 'closest',
@@ -54,7 +67,7 @@ function chooseReading<N>(group: LookupGroup<N>, mode: MergedMarks): Reading {
 
 function editsForAll<N>(group: LookupGroup<N>): readonly Edit[] | string {
   const { foreign, uses } = group.trace;
-  const blocker = uses.find((use) => use.kind === 'unknown' || use.writes);
+  const blocker = uses.find((use) => use.kind === 'unknown' || use.writes || use.hasDefault);
   if (!group.isWhole) return 'all marks are needed, but the result meets that of a lookup that has to stay';
   if (foreign !== undefined)
     return `all marks are needed, but other values reach the same code (${group.describe(foreign)})`;

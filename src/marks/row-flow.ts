@@ -17,12 +17,14 @@ export type RowStep<N> =
   | { readonly kind: 'parametrizes'; readonly width: Width }
   /** `to` is where the row may still go, so that the finding is not lost. */
   | { readonly kind: 'read'; readonly to?: readonly N[] }
-  | { readonly kind: 'marks' | 'harmless' };
+  /** `unwraps`: the code takes the mark's own arguments out of the row. */
+  | { readonly kind: 'marks' | 'harmless' | 'unwraps' };
 
 export interface RowFate<N> {
   readonly widths: ReadonlySet<Width>;
   /** Where other code looks at the row. */
   readonly readAt: N | undefined;
+  readonly unwrappedAt: readonly N[];
   readonly isUsedAsMark: boolean;
   readonly isInsideRow: boolean;
   readonly isCollected: boolean;
@@ -40,6 +42,7 @@ export function traceRow<N>(
   const fate = {
     widths,
     readAt: undefined as N | undefined,
+    unwrappedAt: [] as N[],
     isUsedAsMark: false,
     isInsideRow: false,
     isCollected: false,
@@ -58,6 +61,7 @@ export function traceRow<N>(
     else if (next.kind === 'parametrizes' && depth === 1) widths.add(next.width);
     else if (next.kind === 'parametrizes' && depth > 1) fate.isInsideRow = true;
     else if (next.kind === 'marks') fate.isUsedAsMark = true;
+    else if (next.kind === 'unwraps') fate.unwrappedAt.push(node);
     else if (next.kind !== 'harmless') fate.readAt ??= node;
   }
   return fate;

@@ -136,7 +136,7 @@ export function separateIdsReports(source: Source, fold: IdsFold): Report[] {
     return reports(
       `${plural(idCount, 'id')} for ${plural(rowCount, 'row')}`,
       'Give each row exactly one id.',
-    );
+    ).map((report) => ({ ...report, impact: 'breaks' }));
   }
   if (fold.width === 'ambiguous') return reports(`separate ids: ${AMBIGUOUS_NAMES}`, AMBIGUOUS_NAMES_ADVICE);
 

@@ -11,6 +11,8 @@ export interface Wrapping {
   readonly secondCallCount: number | undefined;
   /** Nobody would pass this value to this mark as an argument. */
   readonly isEvident: boolean;
+  /** Whether the code that takes the value out of the mark can take it out of a `param`. */
+  canFollow?(): boolean;
   /** What the value is, as far as it matters. Asked only when needed, since it may read other files. */
   valueKind():
     | 'data'
@@ -49,9 +51,11 @@ function obstacle<N>(row: Wrapping, fate: RowFate<N>, describe: (node: N) => str
   }
   if (fate.isInsideRow) return manual('these rows are also combined into other rows');
   if (fate.isUsedAsMark) return manual('it is also applied as a mark');
-  if (fate.readAt !== undefined) {
+  const readAt =
+    fate.readAt ?? (fate.unwrappedAt.length > 0 && row.canFollow?.() ? undefined : fate.unwrappedAt[0]);
+  if (readAt !== undefined) {
     const advice = 'Keep the plain values in a list of their own for that code, then run again.';
-    return manual(`other code reads the rows back (${describe(fate.readAt)})`, advice);
+    return manual(`other code reads the rows back (${describe(readAt)})`, advice);
   }
   if (row.markNames.includes('usefixtures')) {
     return manual(
@@ -89,7 +93,9 @@ function rewriteAt(width: Width, row: Wrapping): RowVerdict {
 /** Decides what a mark called on a value becomes, from where that call ends up. */
 export function decideRow<N>(row: Wrapping, fate: RowFate<N>, describe: (node: N) => string): RowVerdict {
   if (fate.widths.size === 0) {
-    if (!row.isEvident || fate.isUsedAsMark || !fate.isCollected) return { kind: 'leave' };
+    // A mark that only carries values to other code never reaches pytest.
+    const isCarrier = fate.unwrappedAt.length > 0 && fate.readAt === undefined && !fate.isInsideRow;
+    if (!row.isEvident || fate.isUsedAsMark || !fate.isCollected || isCarrier) return { kind: 'leave' };
     return fate.isInsideRow
       ? manual(
           'a mark inside a row was never applied',

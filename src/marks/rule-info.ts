@@ -11,6 +11,8 @@ Iteration, reads of all \`args\`, and reads that would change because the projec
 \`iter_markers\`, with the guards repaired. Test doubles are renamed with their callers. Version shims and other \
 libraries' \`get_marker\` stay. A result that is mutated, or that cannot be followed, is reported.`,
   impact: 'breaks',
+  changedIn: '4.1',
+  isProof: true,
   fixes: 'yes',
   since: '3.6',
   examples: [
@@ -48,6 +50,8 @@ followed through named lists, comprehensions, generators and imports to the name
 A mark called on a function or class never marked the case, so that fix is unsafe. Rows that other code reads back, \
 rows used at two widths, computed names and \`usefixtures\` marks are reported.`,
   impact: 'breaks',
+  changedIn: '4.1',
+  isProof: true,
   fixes: 'yes',
   since: '3.1',
   examples: [
@@ -94,6 +98,7 @@ id, and a row's own id wins. Named lists fold together when that pair is all tha
 be moved (a function, computed rows, a row that may already be a \`param\`) are valid and are no finding. A count \
 that does not match the rows is reported.`,
   impact: 'untidy',
+  changedIn: '3.1',
   fixes: 'yes',
   since: '3.1',
   examples: [

@@ -8,6 +8,8 @@ export interface AppliedMark {
   readonly argCount: number | undefined;
   /** Each keyword's source text. */
   readonly kwargs: ReadonlyMap<string, string> | undefined;
+  /** A hook applied it to the function, as a decorator would. */
+  readonly isDecorator?: true;
 }
 
 export interface MarkedTest {

@@ -1,5 +1,6 @@
 import { cached, memoized } from '../engine/collections.js';
 import type { CheckRequest, FrontEnd, Language } from '../engine/language.js';
+import { predates } from '../engine/version.js';
 import type { Spelling } from '../marks/row-reports.js';
 import { spell } from './edit/imports.js';
 import { reformatPython } from './edit/reformat.js';
@@ -15,10 +16,11 @@ import { PythonFile } from './syntax/file.js';
 import type { Node } from './syntax/node.js';
 import { loadParser } from './syntax/parser.js';
 import { statementOf } from './syntax/statements.js';
+import { unlessUnderTest } from './under-test.js';
 
 const RULES = new Map([...MARK_RULES, ...REMOVAL_RULES].map((rule) => [rule.id, rule]));
 
-function contextOf({ document, workspace, settings, hits, isWanted }: CheckRequest): Context {
+function contextOf({ document, workspace, settings, hits, isWanted, from }: CheckRequest): Context {
   const file = PythonFile.of(document);
   const project = Project.of(workspace);
   const spellingsIn = memoized((_: Node) => new Map<string, Spelling | undefined>());
@@ -29,6 +31,8 @@ function contextOf({ document, workspace, settings, hits, isWanted }: CheckReque
     get source() {
       return sourceOf(file, settings);
     },
+    comesFromBefore: (version) => predates(from().range, version),
+    isFromCertain: () => from().isCertain ?? false,
     nodes: (...kinds) => file.nodesAround(hits, kinds),
     calls: () => file.nodesHolding(hits, 'call', calleeOf),
     enclosingCalls: () => file.nodesHolding(hits, 'call'),
@@ -48,8 +52,13 @@ const frontEnd: FrontEnd = {
   check(id, request) {
     const rule = RULES.get(id);
     const context = contextOf(request);
-    const reports = rule?.check(context) ?? [];
-    return reports.filter(({ start }) => !isInVersionShim(context.file.nodeAt(start), rule?.modern));
+    const { project, file } = context;
+    return (rule?.check(context) ?? []).flatMap((found) => {
+      const node = file.nodeSpanning(found);
+      return !rule || isInVersionShim(project, node, rule.modern)
+        ? []
+        : unlessUnderTest(project, node, found, rule);
+    });
   },
   comments: (document) => PythonFile.of(document).lexed.comments,
   syntaxErrors(document, ranges) {
@@ -63,6 +72,7 @@ const frontEnd: FrontEnd = {
 export const python: Language = {
   owns: (path) => PYTHON_IMPORTS.owns(path),
   commentPrefix: '#',
+  isReadByPytest: true,
   triggers: new Map([...RULES].map(([id, rule]) => [id, rule.trigger])),
   load: () => loadParser().then(() => frontEnd),
 };

@@ -1,6 +1,6 @@
 import { rangeOf } from '../engine/text.js';
 import type { Trigger } from '../engine/trigger.js';
-import type { Edit, Range, Report, RuleInfo, Settings } from '../engine/types.js';
+import type { Edit, Fix, Range, Report, RuleInfo, Settings } from '../engine/types.js';
 import type { Source } from '../layout/source.js';
 import type { Spelling } from '../marks/row-reports.js';
 import type { Project } from './project.js';
@@ -12,6 +12,10 @@ export interface Context {
   readonly project: Project;
   readonly settings: Settings;
   readonly source: Source;
+  /** Whether the suite comes from a pytest before `version`; undefined where it may or may not. */
+  readonly comesFromBefore: (version: string) => boolean | undefined;
+  /** False where that rests on pins, which may have been raised ahead of the code. */
+  readonly isFromCertain: () => boolean;
   /** The nodes of these kinds in the statements where the rule's trigger hit. */
   readonly nodes: (...kinds: readonly string[]) => Node[];
   /** The calls whose callee holds a hit. Resolving a callee may read other files, so this is the cheaper way. */
@@ -27,10 +31,17 @@ export interface Context {
 
 export interface PythonRule extends RuleInfo {
   readonly trigger: Trigger;
-  /** The replacement's name. Legacy code that stands as its fallback is a version shim, and stays. */
-  readonly modern?: RegExp;
+  /** The names of the replacement. Legacy code that stands as their fallback is a version shim, and stays. */
+  readonly modern?: readonly string[];
+  /** What the legacy code raises today. A test that expects this of it stays. */
+  readonly failsWith?: readonly string[];
   check(context: Context): Report[];
 }
+
+/** The end of a message about code whose meaning differs among the releases that the suite may come from. */
+export const SAY_FROM_VERSION = 'say which pytest the suite runs on with --from-version';
+
+export type Extra = Pick<Fix, 'unsafe' | 'since'> & Pick<Report, 'note' | 'impact' | 'changedIn'>;
 
 /** A report at `place`. With `edits` it has a fix, which takes its title from the advice. */
 export function report(
@@ -38,9 +49,9 @@ export function report(
   message: string,
   advice: string,
   edits?: readonly Edit[],
-  extra: { readonly unsafe?: boolean; readonly since?: string; readonly note?: string | undefined } = {},
+  extra: Extra = {},
 ): Report {
-  const { note, ...options } = extra;
-  const fix = edits && { title: advice.replace(/\.$/, ''), edits, ...options };
-  return { ...rangeOf(place), message, advice, fix, note };
+  const { unsafe, since, ...remarks } = extra;
+  const fix = edits && { title: advice.replace(/\.$/, ''), edits, unsafe, since };
+  return { ...rangeOf(place), message, advice, fix, ...remarks };
 }

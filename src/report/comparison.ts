@@ -1,5 +1,5 @@
 import { groupBy } from '../engine/collections.js';
-import { excerpt, plural } from '../engine/text.js';
+import { clip, plural } from '../engine/text.js';
 import type { Comparison } from '../verify/compare.js';
 import { inertLine } from './terminal.js';
 
@@ -10,7 +10,7 @@ export function comparisonReport({ before, after, differences, hasOutcomes }: Co
     `${kind}: ${id}`,
     ...(was === undefined || now === undefined
       ? []
-      : [`  was: ${excerpt(was, SHOWN_LENGTH)}`, `  now: ${excerpt(now, SHOWN_LENGTH)}`]),
+      : [`  was: ${clip(was, 0, SHOWN_LENGTH)}`, `  now: ${clip(now, 0, SHOWN_LENGTH)}`]),
   ]);
   const counts = [...groupBy(differences, ({ kind }) => kind)].map(([kind, own]) => `${own.length} ${kind}`);
   const versions = `${plural(before.tests.length, 'test')} on pytest ${before.pytest}, ${after.tests.length} on pytest ${after.pytest}`;

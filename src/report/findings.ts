@@ -1,17 +1,10 @@
 import { firstIndex, memoized } from '../engine/collections.js';
 import type { Outcome } from '../engine/ledger.js';
 import { lineAt, offsetsOf } from '../engine/text.js';
-import type { Document, Fix, Range } from '../engine/types.js';
+import { type Document, type Fix, type Range, SEVERITIES } from '../engine/types.js';
 import type { Finding, Position, TextRange } from '../public-types.js';
-import { ruleCalled } from '../run/catalogue.js';
 import type { FileOutcome, RunResult } from '../run/result.js';
 import { displayPath } from './terminal.js';
-
-const SEVERITIES = { breaks: 'error', deprecated: 'warning', untidy: 'info' } as const;
-
-export function severityOf(rule: string): Finding['severity'] {
-  return SEVERITIES[ruleCalled(rule)?.impact ?? 'breaks'];
-}
 
 const surrogatePairsOf = memoized(({ text }: Document) => offsetsOf(text, /[\ud800-\udbff]/g));
 
@@ -47,7 +40,7 @@ function findingsOf(result: RunResult, { shown, outcomes }: FileOutcome): Findin
       path,
       range: rangeIn(shown, outcome),
       status,
-      severity: severityOf(rule),
+      severity: SEVERITIES[outcome.impact],
       message,
       advice,
       note,

@@ -6,8 +6,8 @@ import { table } from './terminal.js';
 
 const FIXES = { yes: 'fixes', unsafe: 'suggests', no: 'reports' };
 const IMPACTS = {
-  breaks: 'Breaks on current pytest.',
-  deprecated: 'Deprecated.',
+  breaks: 'Breaks since pytest $.',
+  deprecated: 'Deprecated since pytest $.',
   untidy: 'Valid, but untidy.',
 };
 const FENCES: Record<string, string> = { '.py': 'python', '.ts': 'ts', '.js': 'js' };
@@ -17,10 +17,10 @@ function wrapped(text: string): string {
   return text.replace(new RegExp(`(.{1,${WIDTH}})(?: |$)`, 'g'), '$1\n').trimEnd();
 }
 
-function factsOf({ id, impact, fixes, since, optIn }: RuleInfo): string {
+function factsOf({ id, impact, changedIn, fixes, since, optIn }: RuleInfo): string {
   const languages = LANGUAGES.filter(({ triggers }) => triggers.has(id));
   const facts = [
-    IMPACTS[impact],
+    IMPACTS[impact].replace('$', changedIn),
     { yes: 'Has a fix.', unsafe: 'Has an unsafe fix.', no: 'Reported only.' }[fixes],
     since && `The fix needs pytest ${since}.`,
     languages.includes(typescript) && 'Also for TypeScript and JavaScript.',
@@ -31,10 +31,10 @@ function factsOf({ id, impact, fixes, since, optIn }: RuleInfo): string {
 
 /** Markdown, which reads as well in a terminal. It feeds `rules <id>` and docs/rules.md. */
 export function explainRule(rule: RuleInfo, heading = '#'): string {
-  const examples = rule.examples.flatMap(({ file, before, after }) => {
+  const examples = rule.examples.flatMap(({ file, from, before, after }) => {
     const block = (code: string): string => `\`\`\`${FENCES[extname(file)] ?? 'ini'}\n${code}\`\`\``;
     return [
-      `Before, in \`${file}\`:`,
+      `Before, in \`${file}\`${from ? ` on pytest ${from}` : ''}:`,
       block(before),
       rule.fixes === 'no' ? 'After, by hand:' : 'After:',
       block(after),

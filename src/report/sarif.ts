@@ -1,9 +1,10 @@
 import { groupBy } from '../engine/collections.js';
+import { SEVERITIES } from '../engine/types.js';
+import type { Finding, TextRange } from '../public-types.js';
 import { RULES } from '../run/catalogue.js';
 import type { RunResult } from '../run/result.js';
 import { PACKAGE_VERSION } from '../version.js';
-import type { Finding, TextRange } from '../public-types.js';
-import { allFindings, errorsOf, severityOf } from './findings.js';
+import { allFindings, errorsOf } from './findings.js';
 import { toJson } from './json.js';
 
 const LEVELS = { error: 'error', warning: 'warning', info: 'note' };
@@ -44,11 +45,11 @@ function resultOf(finding: Finding): object {
 }
 
 export function sarif(result: RunResult): string {
-  const rules = RULES.map(({ id, summary, explanation }) => ({
+  const rules = RULES.map(({ id, summary, explanation, impact }) => ({
     id,
     shortDescription: { text: summary },
     fullDescription: { text: explanation },
-    defaultConfiguration: { level: LEVELS[severityOf(id)] },
+    defaultConfiguration: { level: LEVELS[SEVERITIES[impact]] },
   }));
   const toolExecutionNotifications = errorsOf(result).map((error) => ({
     level: 'error',

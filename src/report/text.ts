@@ -1,8 +1,10 @@
 import { groupBy } from '../engine/collections.js';
 import type { Outcome, Status } from '../engine/ledger.js';
-import { lineAt, plural } from '../engine/text.js';
+import { clip, lineAt, plural } from '../engine/text.js';
+import { IMPACTS } from '../engine/types.js';
 import { type FileOutcome, isChanged, type RunResult } from '../run/result.js';
 import { errorsOf, positionAt } from './findings.js';
+import { journeyLines, placeOf } from './journeys.js';
 import { displayPath, inertLine, type Palette, table } from './terminal.js';
 
 const SHOWN_COLUMNS = 160;
@@ -21,9 +23,7 @@ function headline(
 
 function sourceLine({ shown }: FileOutcome, { start }: Outcome): string {
   const line = lineAt(shown, start);
-  const from = start - line.start > SHOWN_COLUMNS / 2 ? start - 20 : line.start;
-  const end = Math.min(line.end, from + SHOWN_COLUMNS);
-  return `${from > line.start ? '…' : ''}${shown.text.slice(from, end).trim()}${end < line.end ? '…' : ''}`;
+  return clip(shown.text.slice(line.start, line.end), start - line.start, SHOWN_COLUMNS);
 }
 
 function each(result: RunResult, render: (file: FileOutcome, outcome: Outcome) => string): string {
@@ -41,11 +41,16 @@ export function leftovers(result: RunResult, palette: Palette): string {
 }
 
 export function notes(result: RunResult, palette: Palette): string {
-  return each(result, (file, outcome) =>
+  const onFixes = each(result, (file, outcome) =>
     outcome.status === 'fixed' && outcome.note
       ? headline(result.cwd, file, outcome, `note: ${outcome.note}`, palette)
       : '',
   );
+  const onRun = result.notes.map(
+    (note) =>
+      `${palette.bold(inertLine(`${placeOf(result.cwd, note)}:`))} note: ${inertLine(note.message)}\n`,
+  );
+  return onFixes + onRun.join('');
 }
 
 /** Every finding on one line. */
@@ -62,7 +67,10 @@ export function errorLines(result: Pick<RunResult, 'errors' | 'cwd'>, { red }: P
     .join('');
 }
 
-export function summary({ files, errors, checked, isDryRun }: RunResult, { bold }: Palette): string {
+const IMPACT_NOUNS = { breaks: 'break', deprecated: 'deprecation', untidy: 'tidy-up' };
+
+export function summary(result: RunResult, { bold }: Palette): string {
+  const { files, errors, checked, isDryRun } = result;
   const outcomes = files.flatMap((file) => file.outcomes);
   const count = (among: readonly Outcome[], status: Status): number =>
     among.filter((outcome) => outcome.status === status).length;
@@ -82,5 +90,9 @@ export function summary({ files, errors, checked, isDryRun }: RunResult, { bold 
     rows.length > 0
       ? `\n${table([['rule', isDryRun ? 'fixable' : 'fixed', 'suggested', 'manual'], ...rows.sort()])}\n`
       : '';
-  return `${byRule}${bold(verdict)}\n`;
+  const byImpact = IMPACTS.map((impact) =>
+    plural(outcomes.filter((outcome) => outcome.impact === impact).length, IMPACT_NOUNS[impact]),
+  );
+  const lines = [...journeyLines(result), ...(outcomes.length > 0 ? [`Found ${byImpact.join(', ')}.`] : [])];
+  return `${byRule}${lines.map((line) => `${inertLine(line)}\n`).join('')}${bold(verdict)}\n`;
 }

@@ -1,9 +1,10 @@
 import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Configuration } from '../config/configuration.js';
-import type { Options } from '../public-types.js';
 import { causeOf, type FileError } from '../engine/errors.js';
+import { Workspace } from '../engine/workspace.js';
 import { Disk } from '../files/disk.js';
+import type { Options } from '../public-types.js';
 import { isSource, RULE_SET } from './catalogue.js';
 
 export interface Discovery {
@@ -53,4 +54,13 @@ export function discover(paths: readonly string[], cwd: string, options: Options
   const targets = [...new Set([...named, ...listings.flatMap(({ files }) => files)])].filter(isWanted).sort();
   errors.push(...listings.flatMap((listing) => listing.errors).filter(({ path }) => isWanted(path)));
   return { disk, configuration, anchors, targets, named, errors };
+}
+
+export function workspaceOf({
+  disk,
+  targets,
+  named,
+  anchors,
+}: Pick<Discovery, 'disk' | 'targets' | 'named' | 'anchors'>): Workspace {
+  return new Workspace(disk, targets, undefined, undefined, [...named, ...anchors.slice(1)]);
 }

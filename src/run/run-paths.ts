@@ -1,4 +1,3 @@
-import type { Options } from '../public-types.js';
 import { forgetConfiguration } from '../config/read.js';
 import { compareText, groupBy, reachable } from '../engine/collections.js';
 import { causeOf, type FileError } from '../engine/errors.js';
@@ -7,8 +6,10 @@ import type { Migration } from '../engine/migrate.js';
 import type { Disk } from '../files/disk.js';
 import { plainUtf8 } from '../files/encoding.js';
 import { type Replacement, replaceTogether } from '../files/write.js';
+import type { Options } from '../public-types.js';
 import { discover, realPath } from './discover.js';
 import { defaultJobs, migrateTargets } from './pool.js';
+import { remarksOn } from './remarks.js';
 import type { FileOutcome, RunResult } from './result.js';
 import { Session } from './session.js';
 
@@ -63,6 +64,7 @@ export async function runPaths(paths: readonly string[], run: RunOptions): Promi
     run.onProgress,
   );
 
+  const remarks = remarksOn(session.inspector, session.workspace, migration);
   const failures: FileError[] = [];
   for (const files of linkedSets(migration)) {
     const attempt = (): void => void failures.push(...store(disk, files, run.write));
@@ -93,6 +95,7 @@ export async function runPaths(paths: readonly string[], run: RunOptions): Promi
   return {
     cwd,
     files,
+    ...remarks,
     isDryRun: !run.write,
     checked: targets.length,
     errors: [...discovery.errors, ...migration.errors, ...failures].sort((a, b) =>

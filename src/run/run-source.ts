@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { Configuration } from '../config/configuration.js';
-import type { Options } from '../public-types.js';
 import { forgetConfiguration } from '../config/read.js';
 import { causeOf } from '../engine/errors.js';
 import { checkSize } from '../engine/limits.js';
@@ -8,8 +7,10 @@ import { migrate } from '../engine/migrate.js';
 import { byPath, Workspace } from '../engine/workspace.js';
 import { Disk } from '../files/disk.js';
 import { decode } from '../files/encoding.js';
+import type { Options } from '../public-types.js';
 import { isSource, RULE_SET } from './catalogue.js';
 import { realPath } from './discover.js';
+import { remarksOn } from './remarks.js';
 import type { RunResult } from './result.js';
 import { Session } from './session.js';
 
@@ -51,6 +52,8 @@ export async function runSource(
     checked: 1,
     files: [],
     errors: [],
+    journeys: [],
+    notes: [],
     documentAt: () => undefined,
     output: Buffer.from(source),
   };
@@ -58,15 +61,19 @@ export async function runSource(
   try {
     const { text, encode } = decoded(source, path);
     const disk = new Disk(isSource, [cwd]);
-    const session = new Session({ disk, configuration, targets: [path], named: [] });
-    const {
-      files: [file],
-      errors,
-    } = await migrate(session.inspector, new Workspace(disk, [path], byPath([{ path, text }])));
-    if (!file) return { ...untouched, errors };
+    const session = new Session({ disk, configuration, targets: [path], named: [], anchors: [cwd] });
+    const workspace = new Workspace(disk, [path], byPath([{ path, text }]));
+    const migration = await migrate(session.inspector, workspace);
+    const checked = {
+      ...untouched,
+      ...remarksOn(session.inspector, workspace, migration),
+      errors: migration.errors,
+    };
+    const [file] = migration.files;
+    if (!file) return checked;
     const version = run.isDryRun ? 'before' : 'after';
     const files = [{ ...file, encode, shown: file[version], outcomes: file.outcomes[version] }];
-    return { ...untouched, errors, files, documentAt: () => file[version], output: encode(file.after.text) };
+    return { ...checked, files, documentAt: () => file[version], output: encode(file.after.text) };
   } catch (error) {
     return { ...untouched, errors: [{ path, message: causeOf(error) }] };
   }

@@ -1,16 +1,18 @@
 import type { Configuration } from '../config/configuration.js';
-import { type Hits, type Inspection, Inspector } from '../engine/inspector.js';
-import { Workspace } from '../engine/workspace.js';
+import type { Hits, Inspection, Inspector } from '../engine/inspector.js';
+import type { Workspace } from '../engine/workspace.js';
 import type { Disk } from '../files/disk.js';
-import { isReadOnly } from '../files/write.js';
 import type { Imports } from '../project/imports.js';
-import { importReaderOf, LANGUAGES, RULES } from './catalogue.js';
+import { importReaderOf } from './catalogue.js';
+import { workspaceOf } from './discover.js';
+import { createInspector } from './inspector.js';
 
 export interface Scope {
   readonly disk: Disk;
   readonly configuration: Configuration;
   readonly targets: readonly string[];
   readonly named: readonly string[];
+  readonly anchors: readonly string[];
 }
 
 /** A file that needs a closer look, with the triggers' hits in the version that was searched. */
@@ -37,17 +39,10 @@ export class Session {
     const targets = new Set(scope.targets);
     this.disk = scope.disk;
     this.named = new Set(scope.named);
-    this.workspace = new Workspace(scope.disk, scope.targets);
-    this.inspector = new Inspector({
-      languages: LANGUAGES,
-      rules: RULES,
-      ignoreTriggers,
-      settingsFor: (path) => scope.configuration.settingsFor(path),
-      whyUntouchable(path) {
-        if (!targets.has(path)) return 'is not among the given paths';
-        return isReadOnly(path) ? 'is read-only' : undefined;
-      },
-    });
+    this.workspace = workspaceOf(scope);
+    const whyOutOfReach = (path: string): string | undefined =>
+      targets.has(path) ? undefined : 'is not among the given paths';
+    this.inspector = createInspector(scope.disk, scope.configuration, whyOutOfReach, ignoreTriggers);
   }
 
   digest(paths: readonly string[]): Digest[] {

@@ -14,7 +14,7 @@ const { options, cwd, anchors, targets, named } = setup;
 const configuration = new Configuration(options, RULE_SET, cwd);
 const disk = new Disk(isSource, anchors);
 for (const [folder, listing] of setup.listings) disk.walker.listings.set(folder, listing);
-const session = new Session({ disk, configuration, targets, named });
+const session = new Session({ disk, configuration, targets, named, anchors });
 
 const post = (message: FromHelper): void => parentPort?.postMessage(message);
 

@@ -1,10 +1,10 @@
-import { cached, compareText, memoized, unique } from '../../engine/collections.js';
-import { hasWord, wordOffsets } from '../../engine/text.js';
+import { cached, compareText, groupBy, memoized, unique, uniqueBy } from '../../engine/collections.js';
+import { contains, hasWord, wordOffsets } from '../../engine/text.js';
 import type { Edit } from '../../engine/types.js';
 import { insertItem, type Listing, removeItem } from '../../layout/listing.js';
 import type { Source } from '../../layout/source.js';
 import type { Spelling } from '../../marks/row-reports.js';
-import { bindingOf, isReference } from '../names/bindings.js';
+import { type Binding, bindingOf, isReference } from '../names/bindings.js';
 import { importsOf, moduleOf, namesBoundBy } from '../names/imports.js';
 import { dottedNameAmong, meaningsOfOrigin, originsOfName } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
@@ -13,7 +13,7 @@ import type { Project } from '../project.js';
 import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { lineIndexAt, lineOf } from '../syntax/outline.js';
-import { expressionOf } from '../syntax/statements.js';
+import { expressionOf, stepsOf } from '../syntax/statements.js';
 import { removeStatement } from './statements.js';
 
 const IMPORTS = ['import_statement', 'import_from_statement', 'future_import_statement'];
@@ -100,7 +100,7 @@ function importModule(project: Project, source: Source, file: PythonFile, module
   const sectionAt = (statement: Node): number => sectionOf(project, moduleOf(statement), file);
   const comesBefore = (statement: Node): boolean =>
     (sectionAt(statement) - section ||
-      (statement.is('import_statement') ? compareText(moduleOf(statement), module) : 1)) < 0;
+      (statement.is('import_statement') ? compareText(moduleOf(statement).toLowerCase(), module) : 1)) < 0;
   const following = leading.find(
     (statement) => !comesBefore(statement) && moduleOf(statement) !== '__future__',
   );
@@ -124,6 +124,25 @@ function importModule(project: Project, source: Source, file: PythonFile, module
 const isUnusedName = (file: PythonFile, name: string): boolean =>
   !hasWord(file.text, name) || !file.identifiers(name).some((node) => isReference(node) || bindingOf(node));
 
+/** A function's own import makes the name local from its first line on, so one that comes too late moves up. */
+function importedInTime(source: Source, name: string, place: Node): Edit[] | undefined {
+  const local = lookUp(name, place).filter(({ scope }) => scope.is('function_definition'));
+  const isInTime = ({ site, scope }: Binding): boolean =>
+    (site.end <= place.start && contains(site.parent ?? site, place)) ||
+    scope !== place.enclosing('function_definition');
+  const [late] = local;
+  if (!late || local.some(isInTime)) return [];
+  const [first] = stepsOf(late.scope);
+  const isMovable =
+    late.site.is('import_statement') &&
+    late.site.children.length === 1 &&
+    source.commentsIn(source.wholeLines(late.site)).length === 0;
+  if (!first || !isMovable || !source.startsLine(first.start)) return undefined;
+  const { start } = source.line(first.start);
+  const removal = late.site.parent === first.parent ? removeStatement(source, late.site) : [];
+  return [source.insert(start, `${source.indentAt(first.start)}${late.site.text}\n\n`), ...removal];
+}
+
 /** How to write `module.member` at `place`, the way the file already spells that module. */
 export function spell(
   project: Project,
@@ -145,9 +164,10 @@ export function spell(
   const direct = [...names, ...(mayBeStarred ? [member] : [])].find(
     (name) => means(name) === `${module}.${member}`,
   );
-  if (direct) return { text: direct, edits: [] };
+  if (direct && importedInTime(source, direct, place)?.length === 0) return { text: direct, edits: [] };
   const alias = [...names, module].find((name) => lookUp(name, place).length > 0 && means(name) === module);
-  if (alias) return { text: `${alias}.${member}`, edits: [] };
+  const edits = alias === undefined ? undefined : importedInTime(source, alias, place);
+  if (edits) return { text: `${alias}.${member}`, edits };
   if (
     module === 'pytest' &&
     statements.some((each) => each.is('import_statement') && moduleOf(each) === 'py.test')
@@ -169,9 +189,24 @@ export function spell(
   return { text: `${module}.${member}`, edits: [importModule(project, source, file, module)] };
 }
 
-/** Two imports that land on the same spot become one edit. */
-export function mergedInsertions(edits: readonly Edit[]): Edit[] {
-  const [first, second] = edits;
-  if (!first || first.start !== second?.start) return [...edits];
-  return [{ ...first, text: `${first.text.trimEnd()}\n\n${second.text.trimStart()}` }];
+/** The imports of several spellings. Those that land on the same spot become one edit, in isort's order. */
+export function importsFor(spellings: readonly Spelling[]): Edit[] {
+  const edits = uniqueBy(
+    spellings.flatMap((each) => each.edits),
+    ({ start, text }) => `${start} ${text}`,
+  );
+  const moduleIn = ({ text }: Edit): string => text.trim().split(' ')[1] ?? '';
+  return [...groupBy(edits, ({ start, end }) => `${start} ${end}`).values()].map((own) =>
+    own
+      .toSorted(
+        (a, b) =>
+          Number(STANDARD_LIBRARY.has(moduleIn(b))) - Number(STANDARD_LIBRARY.has(moduleIn(a))) ||
+          compareText(moduleIn(a), moduleIn(b)),
+      )
+      .reduce((merged, next) => {
+        const gap =
+          STANDARD_LIBRARY.has(moduleIn(merged)) === STANDARD_LIBRARY.has(moduleIn(next)) ? '\n' : '\n\n';
+        return { ...merged, text: merged.text.trimEnd() + gap + next.text.trimStart() };
+      }),
+  );
 }

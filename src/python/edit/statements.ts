@@ -48,3 +48,20 @@ export function blockLines(source: Source, block: Node): Range {
   const header = lineOf(lines, lineIndexAt(lines, block.start) - 1);
   return { start: source.wholeLines(header ?? block).end, end: source.wholeLines(block).end };
 }
+
+/** Adds a definition or statement after `statement`, with the blank lines that its place calls for. `\t` indents. */
+export function insertDefinitionBelow(source: Source, statement: Node, lines: readonly string[]): Edit {
+  const isTopLevel = source.indentAt(statement.start) === '';
+  const gap = isTopLevel ? '\n\n\n' : '\n\n';
+  const { end } = source.line(statement.end);
+  const isCrowded = /^\r?\n[ \t]*\S/.test(source.text.slice(end, end + 200));
+  return source.insert(end, gap + indented(source, statement, lines) + (isCrowded ? gap.slice(1) : ''));
+}
+
+/** Lines at the depth of `place`. A tab at the start of one stands for one more level. */
+export function indented(source: Source, place: Range, lines: readonly string[]): string {
+  const margin = source.indentAt(place.start);
+  return lines
+    .map((line) => line && margin + line.replace(/^\t+/, ({ length }) => source.style.indent.repeat(length)))
+    .join('\n');
+}

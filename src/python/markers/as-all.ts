@@ -11,18 +11,21 @@ import { bindingsIn, isNameTaken, lookUp } from '../names/scopes.js';
 import type { Context } from '../rule.js';
 import {
   bracketed,
+  consumerOf,
   isEmptyLiteral,
   isTested,
   operatorOf,
+  passingOf,
   standsFree,
   stringOf,
+  subscriptOn,
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { statementOf, tryCatching } from '../syntax/statements.js';
 import { dropRepeatedGuard, inlineIntoLoop, repeatedLookupGuard } from './dead-guards.js';
 import { isComparedWithNone, isIterated } from './flow.js';
 import { callOn, type Lookup } from './lookups.js';
-import { mergedKwargs, mergedRead } from './merged.js';
+import { mergedArgs, mergedKwargs, mergedRead } from './merged.js';
 import { isGuard } from './reads.js';
 
 /** `node or []`, whose fallback an empty list makes needless. */
@@ -52,10 +55,11 @@ class AllMarks {
     if (collapsed) return collapsed;
 
     this.pluraliseVariable();
-    const hoisted = this.hoistKwargs();
+    const hoisted = this.hoistReads();
     const reads = uses.filter(({ read }) => read);
     for (const use of reads.filter((each) => !hoisted.includes(each))) this.rewriteRead(use);
     for (const { holder, kind } of uses) if (kind === 'exists') this.rewriteTest(holder);
+    for (const use of uses) this.dropCopy(use);
     const isDone = (node: Node): boolean =>
       this.edits.some((edit) => edit.path === node.file.path && contains(edit, node));
     for (const lookup of this.lookups.filter(({ node }) => !isDone(node))) this.rewriteLookup(lookup);
@@ -139,9 +143,11 @@ class AllMarks {
     return applyEdits(source.text, edits, holder);
   }
 
-  /** Several reads of `kwargs` share one merged dictionary, built right after the lookup. */
-  private hoistKwargs(): MarkerUse<Node>[] {
-    const reads = this.trace.uses.filter(({ kind, holder }) => kind === 'kwargs' && holder.is('identifier'));
+  /** Several reads of `args`, or of `kwargs`, share one merged value, built right after the lookup. */
+  private hoistReads(): MarkerUse<Node>[] {
+    const reads = this.trace.uses.filter(
+      ({ kind, holder }) => ['kwargs', 'one-arg', 'all-args'].includes(kind) && holder.is('identifier'),
+    );
     const byBinding = groupBy(
       reads,
       ({ holder }) => [lookUp(holder.text, holder)].find((all) => all.length === 1)?.[0],
@@ -151,20 +157,43 @@ class AllMarks {
         binding?.site.is('assignment') &&
         binding.scope.is('function_definition') &&
         this.lookups.some(({ node, raises }) => node === binding.value && !raises);
-      if (!binding || !isPlain || own.length < 2) return [];
+      if (!binding || !isPlain) return [];
       const [statement, source] = [statementOf(binding.site), this.context.sourceOf(binding.site)];
-      if (!hasOwnLines(source, statement)) return [];
-      const name = freshName(
-        [...(/^m(?:ark(?:er)?)?$/.test(binding.name.text) ? ['kwargs'] : []), `${binding.name.text}_kwargs`],
-        (each) =>
-          isNameTaken(each, statement) ||
-          (bindingsIn(binding.scope, binding.name.text).length > 1 && each === 'kwargs'),
+      const repeated = [...groupBy(own, ({ kind }) => (kind === 'kwargs' ? 'kwargs' : 'args'))].filter(
+        ([, uses]) => uses.length > 1,
       );
+      if (!hasOwnLines(source, statement) || repeated.length === 0) return [];
       const marks = this.renamed.get(binding.name) ?? binding.name.text;
-      this.edits.push(insertLineBelow(source, statement, `${name} = ${mergedKwargs(statement, marks)}`));
-      for (const { read, holder } of own) this.replace(read ?? holder, name);
-      return own;
+      const lines = repeated.map(([part, uses]) => {
+        const isGeneric =
+          /^m(?:ark(?:er)?)?$/.test(binding.name.text) &&
+          bindingsIn(binding.scope, binding.name.text).length === 1;
+        const name = freshName([...(isGeneric ? [part] : []), `${binding.name.text}_${part}`], (each) =>
+          isNameTaken(each, statement),
+        );
+        for (const { read, holder } of uses) this.replace(read ?? holder, name);
+        return `${name} = ${(part === 'args' ? mergedArgs : mergedKwargs)(statement, marks)}`;
+      });
+      this.edits.push(
+        insertLineBelow(source, statement, lines.join(`\n${source.indentAt(statement.start)}`)),
+      );
+      return repeated.flatMap(([, uses]) => uses);
     });
+  }
+
+  /** `reversed(list(marker))` needs no copy once the variable is a list. */
+  private dropCopy({ holder, kind }: MarkerUse<Node>): void {
+    const copy =
+      kind === 'iterate' && holder.is('identifier') && consumerOf(holder) === 'list'
+        ? passingOf(holder)?.call
+        : undefined;
+    const isOnlyRead =
+      copy &&
+      (isIterated(copy) ||
+        subscriptOn(copy) !== undefined ||
+        ['reversed', 'len'].includes(consumerOf(copy) ?? ''));
+    if (isOnlyRead && this.context.sourceOf(copy).commentsIn(copy).length === 0)
+      this.replace(copy, this.textOf(holder));
   }
 
   private rewriteRead(use: MarkerUse<Node>): void {
@@ -188,7 +217,7 @@ class AllMarks {
       const marks = this.trace.lookups.includes(holder)
         ? `list(${this.textOf(holder)})`
         : this.textOf(holder);
-      if (!standsFree(parent)) return this.replace(holder, `(${marks} or None)`);
+      if (!standsFree(parent)) return this.replace(bracketed(holder), `(${marks} or None)`);
       this.replace({ start: holder.start, end: parent.child('right')?.start ?? holder.end }, '', holder);
       this.replace({ start: parent.end, end: parent.end }, ` if ${marks} else None`, holder);
     }

@@ -112,8 +112,12 @@ function throughBuiltIn(node: Node, call: Node): Step | undefined {
   const [, name, fallback] = argumentsOf(call);
   const builtIn = consumerOf(node);
   if (builtIn === 'setattr') return { uses: [{ kind: 'mutate', holder: node }] };
-  if (builtIn !== 'getattr' || (fallback && !isEmptyLiteral(fallback))) return undefined;
-  return { uses: [useOfAttribute(node, call, stringOf(name))] };
+  if (builtIn !== 'getattr') return undefined;
+  return {
+    uses: [
+      { ...useOfAttribute(node, call, stringOf(name)), hasDefault: fallback && !isEmptyLiteral(fallback) },
+    ],
+  };
 }
 
 function forward(project: Project, node: Node): Step {

@@ -64,7 +64,7 @@ function getMarkerLookup(project: Project, call: Node): Lookup | undefined {
 }
 
 /** The node behind `item.keywords`, `request.function` and the like, also through a local variable. */
-function nodeBehind(
+export function nodeBehind(
   project: Project,
   written: Node | undefined,
   attributes: readonly string[],

@@ -41,6 +41,14 @@ export function mergedKwargs(place: Node, marks: string): string {
   return `{${key}: ${value} for ${mark} in ${marks} for ${key}, ${value} in ${mark}.kwargs.items()}`;
 }
 
+function mergedItems(place: Node, marks: string): string {
+  const fresh = freshNames(place);
+  const [arg, mark] = [fresh('arg', 'value'), fresh('mark', 'm')];
+  return `${arg} for ${mark} in ${marks} for ${arg} in ${mark}.args`;
+}
+
+export const mergedArgs = (place: Node, marks: string): string => `tuple(${mergedItems(place, marks)})`;
+
 /** Whether a list does as well as the tuple that `args` was. */
 function acceptsList(read: Node): boolean {
   const outer = bracketed(read);
@@ -84,10 +92,9 @@ export function mergedRead(
       soleArgumentOf(target, (name) => name === 'dict') ?? target,
       mergedKwargs(target, marks),
     );
-  const fresh = freshNames(target);
-  const [arg, mark] = [fresh('arg', 'value'), fresh('mark', 'm')];
+  const mark = freshNames(target)('mark', 'm');
   if (isTested(target)) return source.replace(target, `any(${mark}.args for ${mark} in ${marks})`);
-  const items = `${arg} for ${mark} in ${marks} for ${arg} in ${mark}.args`;
+  const items = mergedItems(target, marks);
   const subscript =
     index === 0 && !tryCatching(target, ['IndexError', 'LookupError']) ? subscriptOn(target) : undefined;
   if (subscript) return source.replace(subscript, `next(${items})`);

@@ -19,12 +19,16 @@ function mayRaiseToo(statement: Node, { node }: Lookup): boolean {
 
 /**
  * A lookup that raised for a missing mark no longer does, so the `try` around it becomes an `if`.
- * Gives the reason where that is not plain.
+ * Gives the reason where that is not plain. With a `fresh` name, the mark may be bound to it before the `if`.
  */
-export function repairHandler(lookup: Lookup, source: Source): Edit[] | string {
+export function repairHandler(
+  lookup: Lookup,
+  source: Source,
+  fresh?: string,
+): { edits: Edit[]; variable?: string | undefined } | string {
   const { node, raises } = lookup;
   const attempt = raises && tryCatching(node, raises === 'KeyError' ? [raises, 'LookupError'] : [raises]);
-  if (!attempt) return [];
+  if (!attempt) return { edits: [] };
   const [body, handler, extra] = attempt.children;
   const [statement, second] = body?.children ?? [];
   const recovery = handler?.children.at(-1);
@@ -53,9 +57,13 @@ export function repairHandler(lookup: Lookup, source: Source): Edit[] | string {
     (!extra || extra.is('else_clause')) &&
     attempt.children.length <= 3
   ) {
-    return [source.replace(opening, ''), source.replace(exceptClause, `if not ${variable}`)];
+    return { edits: [source.replace(opening, ''), source.replace(exceptClause, `if not ${variable}`)] };
   }
   if (extra || mayRaiseToo(statement, lookup)) return refusal;
-  const exists = `if ${lookup.receiver}.get_closest_marker(${nameText(lookup, source)})`;
-  return [source.replace(tryKeyword, exists), source.replace(exceptClause, 'else')];
+  const call = `${lookup.receiver}.get_closest_marker(${nameText(lookup, source)})`;
+  const exists = fresh ? `${fresh} = ${call}\n${source.indentAt(attempt.start)}if ${fresh}` : `if ${call}`;
+  return {
+    edits: [source.replace(tryKeyword, exists), source.replace(exceptClause, 'else')],
+    variable: fresh,
+  };
 }

@@ -1,28 +1,33 @@
-import { isDefined } from '../../engine/collections.js';
+import { dirname } from 'node:path';
+import { declarationsOf } from '../../config/declarations.js';
+import { isDefined, uniqueBy } from '../../engine/collections.js';
 import { rangeOf } from '../../engine/text.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { type MarkerTrace, traceMarker } from '../../marks/marker-flow.js';
 import { decideLookups } from '../../marks/marker-reports.js';
-import type { AppliedMark } from '../../marks/stacking.js';
+import { type AppliedMark, findNoticedStack } from '../../marks/stacking.js';
 import { describe } from '../describe.js';
-import { removeStatement } from '../edit/statements.js';
+import { insertLineAbove, removeStatement } from '../edit/statements.js';
+import { isConftest } from '../modules.js';
 import { type Binding, isReference } from '../names/bindings.js';
 import { lookUp, readersOf } from '../names/scopes.js';
 import { constantsOf } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
 import type { Context } from '../rule.js';
 import { isInVersionShim } from '../shims.js';
+import { isCollectedFile } from '../suite/discovery.js';
 import { suiteAround } from '../suite/stacking.js';
-import { bracketed, isTested, lastName, standsFree, stringOf } from '../syntax/expressions.js';
+import { isTested, lastName, standsFree, stringOf } from '../syntax/expressions.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
 import { statementOf } from '../syntax/statements.js';
 import { editsForAllMarks } from './as-all.js';
+import { boundInGuard, variableFor } from './bound-once.js';
 import { repeatedLookupGuard } from './dead-guards.js';
 import { markerSyntax } from './flow.js';
-import { callOn, type Lookup, lookupOf } from './lookups.js';
+import { callOn, type Lookup, lookupOf, nameText } from './lookups.js';
 import { repairHandler } from './missing.js';
 
-export const MODERN_LOOKUP = /\b(?:get_closest_marker|iter_markers|own_markers)\b|['"]definition['"]/;
+export const MODERN_LOOKUP = ['get_closest_marker', 'iter_markers', 'own_markers', 'definition'];
 
 export const traceOf = perProject((project, lookup: Node): MarkerTrace<Node> | undefined => {
   // The lookup in a guard that is about to go shares the fate of the one in its loop.
@@ -34,17 +39,28 @@ export function namesOf(project: Project, { name }: Lookup): string[] | undefine
   return typeof name === 'string' ? [name] : constantsOf(project, name, stringOf);
 }
 
-function closestEdits(context: Context, lookup: Lookup): Edit[] {
+const readsOneMark = (project: Project, { node }: Lookup): boolean =>
+  traceOf(project, node)?.uses.every(({ kind }) => kind !== 'iterate' && kind !== 'all-args') ?? false;
+
+function closestEdits(context: Context, lookup: Lookup): Edit[] | string {
+  const { project } = context;
   const { node } = lookup;
   const source = context.sourceOf(node);
-  const edit = callOn(lookup, 'get_closest_marker', source);
-  if (!lookup.isProbe || isTested(node)) return [edit];
+  const call = `${lookup.receiver}.get_closest_marker(${nameText(lookup, source)})`;
+  const handler = repairHandler(lookup, source, variableFor(lookup));
+  if (typeof handler === 'string') return handler;
+  if (handler.variable) return [source.replace(node, handler.variable), ...handler.edits];
+  const bound = boundInGuard(project, lookup, (other) => readsOneMark(project, other));
+  const edit = bound ? source.replace(node, bound.variable) : callOn(lookup, 'get_closest_marker', source);
+  const others = [
+    ...handler.edits,
+    ...(bound ? [insertLineAbove(source, bound.guard, `${bound.variable} = ${call}`)] : []),
+  ];
+  if (!lookup.isProbe || isTested(node)) return [edit, ...others];
   const test = `${edit.text} is not None`;
   return [
-    {
-      ...edit,
-      text: standsFree(bracketed(node)) || node.parent?.is('boolean_operator') ? test : `(${test})`,
-    },
+    { ...edit, text: standsFree(node) || node.parent?.is('boolean_operator') ? test : `(${test})` },
+    ...others,
   ];
 }
 
@@ -65,20 +81,22 @@ function dropVariable(context: Context, { node, rule }: Lookup): Edit[] {
   return spent.flatMap(({ site }) => removeStatement(context.sourceOf(site), statementOf(site)));
 }
 
-function withHandlers(
+/** All edits of a group of lookups, or the first reason why there are none. */
+function joined(
   context: Context,
   lookups: readonly Lookup[],
-  edits: readonly Edit[] | string,
+  parts: readonly (readonly Edit[] | string)[],
 ): readonly Edit[] | string {
-  const parts = [
-    edits,
-    ...lookups.map((lookup) => repairHandler(lookup, context.sourceOf(lookup.node))),
-    ...lookups.map((lookup) => dropVariable(context, lookup)),
+  const edits = [
+    ...parts.flatMap((part) => (typeof part === 'string' ? [] : part)),
+    ...lookups.flatMap((lookup) => dropVariable(context, lookup)),
   ];
-  return (
-    parts.find((part) => typeof part === 'string') ??
-    parts.flatMap((part) => (typeof part === 'string' ? [] : part))
-  );
+  return parts.find((part) => typeof part === 'string') ?? uniqueBy(edits, (edit) => JSON.stringify(edit));
+}
+
+function handlerEdits(context: Context, lookup: Lookup): readonly Edit[] | string {
+  const handler = repairHandler(lookup, context.sourceOf(lookup.node));
+  return typeof handler === 'string' ? handler : handler.edits;
 }
 
 /** The report for one lookup. Its fix covers every lookup whose result meets this one's. */
@@ -88,12 +106,16 @@ export function reportLookup(context: Context, lookup: Lookup, problem: string, 
   if (!trace) return [];
   const lookups = trace.lookups.map((node) => lookupOf(project, node)).filter(isDefined);
   const wanted = lookups.filter(
-    ({ rule, node }) => context.isWanted(rule, node) && !isInVersionShim(node, MODERN_LOOKUP),
+    ({ rule, node }) => context.isWanted(rule, node) && !isInVersionShim(project, node, MODERN_LOOKUP),
   );
   const decision = decideLookups<Node>(
     {
       trace,
       doubt,
+      isInPlugin:
+        declarationsOf(dirname(file.path), project.workspace.storage.projectRoot(file.path)).isPlugin &&
+        !isConftest(file.path) &&
+        !isCollectedFile(project, file.path),
       isWhole: wanted.length === lookups.length,
       names() {
         const names = lookups.map((each) => namesOf(project, each));
@@ -102,12 +124,16 @@ export function reportLookup(context: Context, lookup: Lookup, problem: string, 
       suite: (names) => suiteAround(project, file, names),
       describe: (node) => describe(node, file),
       asClosest: () =>
-        withHandlers(
+        joined(
           context,
           wanted,
-          wanted.flatMap((each) => closestEdits(context, each)),
+          wanted.map((each) => closestEdits(context, each)),
         ),
-      asAll: () => withHandlers(context, lookups, editsForAllMarks(context, trace, lookups)),
+      asAll: () =>
+        joined(context, lookups, [
+          editsForAllMarks(context, trace, lookups),
+          ...lookups.map((each) => handlerEdits(context, each)),
+        ]),
     },
     settings.mergedMarks,
     { problem, closest: 'get_closest_marker', all: 'iter_markers' },
@@ -138,6 +164,16 @@ export function lateSourceOfMark(
   );
   if (byRow) return `a row of ${byRow.id}`;
   const isAdded =
-    has(addedAtRunTime) && (!isStacked || tests.some(({ own, inherited }) => has([...own, ...inherited])));
+    has(addedAtRunTime.filter(({ isDecorator }) => !isDecorator)) &&
+    (!isStacked || tests.some(({ own, inherited }) => has([...own, ...inherited])));
   return isAdded ? 'a call at run time' : undefined;
+}
+
+/** Whether some test has marks whose merged value differs from the closest one, in what the code reads. */
+export function noticesStacking({ project, file }: Context, lookup: Lookup): boolean {
+  const names = namesOf(project, lookup);
+  return (
+    findNoticedStack(suiteAround(project, file, names), names, traceOf(project, lookup.node)?.uses ?? []) !==
+    undefined
+  );
 }

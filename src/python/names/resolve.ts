@@ -1,4 +1,5 @@
-import { reachable, theOnly, uniqueBy } from '../../engine/collections.js';
+import { memoized, reachable, theOnly, uniqueBy } from '../../engine/collections.js';
+import { wordOffsets } from '../../engine/text.js';
 import { perProject, type Project } from '../project.js';
 import {
   argumentsOf,
@@ -13,8 +14,8 @@ import {
 } from '../syntax/expressions.js';
 import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
-import { hasDecorator, ownerOf, parametersOf } from '../syntax/statements.js';
-import type { Binding } from './bindings.js';
+import { hasDecorator, nameOf, ownerOf, parametersOf, returnedBy } from '../syntax/statements.js';
+import { type Binding, scopeOf } from './bindings.js';
 import { starImportsOf, targetOf } from './imports.js';
 import { finalBindings, lookUp } from './scopes.js';
 import { isBuiltIn, PYTEST_EXPORTS } from './well-known.js';
@@ -104,9 +105,41 @@ export const lineageOf = perProject((project, definition: Node): readonly Node[]
   return [definition, ...inherited.filter((base, index) => inherited.lastIndexOf(base) === index)];
 }, []);
 
-export function basesOf(project: Project, definition: Node): Meaning[] {
+const MAX_FACTORY_DEPTH = 4;
+
+/** Looks through a call that gives a class or function: a mark on it, a factory's result, or `with_metaclass`. */
+export function definitionsBehind(project: Project, meaning: Meaning, depth = 0): readonly Meaning[] {
+  if (meaning.kind !== 'node' || !meaning.node.is('call') || depth > MAX_FACTORY_DEPTH) return [meaning];
+  const [callee, passed] = [calleeOf(meaning.node), argumentsOf(meaning.node)];
+  const behind = (nodes: readonly Node[]): Meaning[] =>
+    nodes
+      .flatMap((node) => meaningsOf(project, node))
+      .flatMap((each) => definitionsBehind(project, each, depth + 1));
+  if (lastName(callee) === 'with_metaclass') return behind(passed.slice(1));
+  if (passed.length === 1 && isMarkExpression(project, callee)) return behind(passed);
+  const factories = nodesOf(project, callee)?.filter((each) => each.is('function_definition')) ?? [];
+  const made = behind(factories.flatMap(returnedBy));
+  const isDefinition = (each: Meaning): boolean =>
+    each.kind === 'node' && each.node.is('class_definition', 'function_definition');
+  return made.length > 0 && made.every(isDefinition) ? made : [meaning];
+}
+
+function isMarkExpression(project: Project, node: Node): boolean {
+  return meaningsOf(project, node).some((each) =>
+    each.kind === 'node'
+      ? each.node.is('call') && dottedNameOf(project, calleeOf(each.node))?.startsWith('pytest.mark.')
+      : each.kind === 'external' && each.name.startsWith('pytest.mark.'),
+  );
+}
+
+/** The bases as the class statement gives them, before any call among them is looked through. */
+export function writtenBasesOf(project: Project, definition: Node): Meaning[] {
   const written = definition.child('superclasses')?.children ?? [];
   return written.filter((base) => !base.is('keyword_argument')).flatMap((base) => meaningsOf(project, base));
+}
+
+function basesOf(project: Project, definition: Node): Meaning[] {
+  return writtenBasesOf(project, definition).flatMap((base) => definitionsBehind(project, base));
 }
 
 /** The dotted names of the bases that come from outside the project; `?` for one that cannot be told. */
@@ -122,8 +155,24 @@ export function classMember(classes: readonly Node[], name: string): Binding[] {
   return classes.map((each) => finalBindings(each, name)).find((bindings) => bindings.length > 0) ?? [];
 }
 
+/** `Class.name = value` in the scope that defines the class or function. */
+export function setFromOutside(definition: Node, name: string): Binding[] {
+  const written = `${nameOf(definition)}.${name}`;
+  return wordOffsets(definition.file.text, written).flatMap((offset) => {
+    const target = definition.file.isProse(offset) ? undefined : definition.file.nodeAt(offset).parent;
+    const binding = target && attributeBindingOf(target);
+    return binding?.name.text === name && scopeOf(binding.site) === scopeOf(definition) ? binding : [];
+  });
+}
+
+const attributeBindingOf = memoized((target: Node): Binding | undefined => {
+  const [site, name] = [target.parent, target.child('attribute')];
+  const value = target.role === 'left' && site?.is('assignment') ? site.child('right') : undefined;
+  return site && name && value && { kind: 'assignment', name, site, value, path: [], scope: scopeOf(site) };
+});
+
 /** The class of which this parameter is `self` or `cls`. */
-function classOfSelf({ kind, site, name }: Binding): Node | undefined {
+export function classOfSelf({ kind, site, name }: Binding): Node | undefined {
   const isFirst = kind === 'parameter' && site.is('function_definition') && parametersOf(site)[0] === name;
   return isFirst && !hasDecorator(site, 'staticmethod') ? ownerOf(site) : undefined;
 }
@@ -151,7 +200,8 @@ function memberOf(project: Project, owner: Meaning, name: string): readonly Orig
     if (exported.length > 0) return exported;
     return module ? [{ kind: 'module', module }] : UNKNOWN;
   }
-  const bindings = classMember(classesOf(project, owner), name);
+  const classes = classesOf(project, owner);
+  const bindings = [...classMember(classes, name), ...classes.flatMap((each) => setFromOutside(each, name))];
   return bindings.length > 0 ? followed(project, bindings) : UNKNOWN;
 }
 

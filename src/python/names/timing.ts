@@ -1,8 +1,14 @@
 import { reachable } from '../../engine/collections.js';
-import { contains, offsetsOf } from '../../engine/text.js';
+import { contains } from '../../engine/text.js';
+import type { Project } from '../project.js';
+import { namingOf } from '../suite/naming.js';
+import { calleeOf } from '../syntax/expressions.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
-import { FUNCTIONS } from '../syntax/statements.js';
+import { decoratorsOf, decoratorValue, definitionOf, FUNCTIONS, nameOf } from '../syntax/statements.js';
 import { isReference } from './bindings.js';
+import { disturbs, type Effects, effectsOf, UNKNOWN_EFFECTS } from './effects.js';
+import { markOf } from './marks.js';
+import { dottedNameOf, lineageOf } from './resolve.js';
 import { bindingsIn, lookUp } from './scopes.js';
 
 /** The identifiers in `code` that read a variable defined outside it. */
@@ -15,32 +21,48 @@ export function freeNamesOf(code: Node): Node[] {
   );
 }
 
-/** Whether `code`, and the functions that it calls, would find their variables settled if it ran where `place` stands. */
-export function canRunAt(code: Node, place: Node): boolean {
+function isMainGuard(statement: Node): boolean {
+  return statement.child('condition')?.children.some(({ text }) => text === '__name__') ?? false;
+}
+
+/** What the rest of the module does when it is imported, from `place` on. */
+function effectsAfter(project: Project, place: Node): Effects {
+  const later = place.file.root.children.filter(({ start }) => start >= place.end);
+  const definitions = later
+    .map(definitionOf)
+    .filter((each) => each.is('class_definition', 'function_definition'));
+  // A base class, a metaclass or a decorator of the project may keep a list of what it was applied to.
+  const registers = (definition: Node): boolean =>
+    (definition.is('class_definition') &&
+      lineageOf(project, definition).length > 1 &&
+      !namingOf(place.file.path).isTestClass(nameOf(definition))) ||
+    decoratorsOf(definition)
+      .map(decoratorValue)
+      .some((value) => !markOf(project, value) && dottedNameOf(project, calleeOf(value)) === undefined);
+  if (definitions.some(registers)) return UNKNOWN_EFFECTS;
+  return effectsOf(
+    project,
+    later.filter((each) => !definitions.includes(definitionOf(each)) && !isMainGuard(each)),
+  );
+}
+
+/** Whether code that ran once its module was imported gives the same if it runs just before `place` does. */
+export function canRunAt(project: Project, code: readonly Node[], place: Node): boolean {
   const { root } = place.file;
-  const functionsUsedBy = (user: Node): Node[] =>
+  const definitionsUsedBy = (user: Node): Node[] =>
     freeNamesOf(user).flatMap((name) =>
       bindingsIn(root, name.text)
         .map(({ site }) => site)
-        .filter((site) => site.is('function_definition')),
+        .filter((site) => site.is('function_definition', 'class_definition')),
     );
   const isSettled = (name: Node): boolean =>
     lookUp(name.text, name).every(({ scope }) => !scope.is(...FUNCTIONS)) &&
-    bindingsIn(root, name.text).every(
-      ({ site }) => site.end <= place.start && !site.enclosing(...FUNCTIONS),
-    ) &&
-    !isChangedAfter(name.text, place);
-  return reachable([code], functionsUsedBy).flatMap(freeNamesOf).every(isSettled);
-}
-
-/** Whether a function, or a statement further down, adds to what a module-level name holds. */
-function isChangedAfter(name: string, place: Node): boolean {
-  const changes = offsetsOf(
-    place.file.text,
-    new RegExp(`\\b${name}(?:\\.(?:append|extend|insert|update|add)\\(| *\\+=)`, 'g'),
-  );
+    bindingsIn(root, name.text).every(({ site }) => site.end <= place.start && !site.enclosing(...FUNCTIONS));
+  const own = code.filter(({ file }) => file === place.file);
+  if (!reachable(own, definitionsUsedBy).flatMap(freeNamesOf).every(isSettled)) return false;
+  const effects = effectsOf(project, code);
   return (
-    bindingsIn(place.file.root, name).length > 0 &&
-    changes.some((at) => at > place.start || place.file.nodeAt(at).enclosing(...FUNCTIONS))
+    effects.reads.size + effects.writes.size === 0 ||
+    !disturbs(effectsAfter(project, root.childAt(place.start) ?? place), effects)
   );
 }

@@ -1,4 +1,4 @@
-const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/));
+export const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/));
 
 export const STANDARD_LIBRARY = words(`
   ConfigParser Queue StringIO __builtin__ __future__ abc aifc argparse array ast asynchat asyncio asyncore

@@ -21,7 +21,7 @@ import {
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS } from '../syntax/statements.js';
-import { parametrizationOf, widthOf } from './parametrizations.js';
+import { parametrizationOf, rowWidthOf } from './parametrizations.js';
 
 type Step = RowStep<Node>;
 
@@ -50,7 +50,7 @@ function usesOfList(project: Project, target: Node | undefined): Node[] | undefi
 function throughCall(project: Project, node: Node, passing: Passing, depth: number): Step {
   const { call, keyword } = passing;
   const site = parametrizationOf(project, call);
-  if (site) return site.rows === node ? { kind: 'parametrizes', width: widthOf(project, site) } : READ;
+  if (site) return site.rows === node ? { kind: 'parametrizes', width: rowWidthOf(project, site) } : READ;
   const method = lastName(calleeOf(call)) ?? '';
   if (keyword === 'marks' || method === 'applymarker' || method === 'add_marker') return MARKS;
   if (isParam(project, call)) return HARMLESS;
@@ -72,6 +72,7 @@ function throughMethod(access: Node, depth: number): Step {
   const method = lastName(access) ?? '';
   const call = callOf(access);
   if (method === 'with_args') return MARKS;
+  if (depth === 0 && ['args', 'kwargs'].includes(method)) return { kind: 'unwraps' };
   if (!call || depth === 0) return READ;
   if (method === 'copy' || method === 'values') return moves([call]);
   return Object.hasOwn(ADDERS, method) || method === 'reverse' || method === 'keys' ? HARMLESS : READ;

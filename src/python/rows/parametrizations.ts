@@ -1,4 +1,4 @@
-import { theOnly } from '../../engine/collections.js';
+import { isDefined, theOnly } from '../../engine/collections.js';
 import type { Argument, RowList } from '../../layout/rows.js';
 import { type Width, widthOfNames } from '../../marks/row-flow.js';
 import { isFixtureFactory, markOf } from '../names/marks.js';
@@ -58,6 +58,14 @@ export const parametrizationOf = perProject((project, call: Node): Parametrizati
   return { call, names, rows, ids: argumentFor(call, 3, 'ids') };
 }, undefined);
 
+/** The names in `"a, b"` or `["a", "b"]`. */
+export function namesOfLiteral(literal: Node): string[] | undefined {
+  const names =
+    stringOf(literal)?.split(',') ??
+    (literal.is('list', 'tuple') ? literal.children.map(stringOf) : [undefined]);
+  return names.every(isDefined) ? names.map((name) => name.trim()).filter(Boolean) : undefined;
+}
+
 function widthOfLiteral(literal: Node): Width | undefined {
   const text = stringOf(literal);
   if (text !== undefined) return widthOfNames(text);
@@ -68,7 +76,7 @@ function widthOfLiteral(literal: Node): Width | undefined {
   return words?.trim().split(stringOf(argumentsOf(literal)[0]) ?? /\s+/).length;
 }
 
-export function widthOf(project: Project, { names }: Parametrization): Width {
+export function rowWidthOf(project: Project, { names }: Parametrization): Width {
   return names ? (theOnly(constantsOf(project, names, widthOfLiteral) ?? []) ?? 'unknown') : 'whole';
 }
 

@@ -1,13 +1,13 @@
 import { firstIndex } from '../../engine/collections.js';
 import { hasWord } from '../../engine/text.js';
 import { targetOf } from '../names/imports.js';
-import { lookUp } from '../names/scopes.js';
 import { isParam, markOfMeaning } from '../names/marks.js';
 import { calledName, type Meaning, meaningsOf, nodesOf } from '../names/resolve.js';
-import { valuesOf } from '../names/uses.js';
+import { lookUp } from '../names/scopes.js';
+import { functionsCalledBy, valuesOf } from '../names/uses.js';
 import { DATA_LIBRARIES, STANDARD_LIBRARY } from '../names/well-known.js';
 import { perProject, type Project } from '../project.js';
-import { argumentsOf, bare, calleeOf, lastName } from '../syntax/expressions.js';
+import { argumentsOf, bare, calleeOf, lastName, rootOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, returnedBy } from '../syntax/statements.js';
 
@@ -19,16 +19,6 @@ function isPlainLibrary(dotted: string | undefined): boolean {
   return (
     top === 'builtins' || STANDARD_LIBRARY.has(top) || DATA_LIBRARIES.has(top) || dotted === 'pytest.approx'
   );
-}
-
-/** The name at the start of `a.b(c).d[e]`. */
-function rootOf(node: Node): Node {
-  const inner = bare(node);
-  const next =
-    inner.child('function') ??
-    inner.child('object') ??
-    (inner.is('subscript') ? inner.child('value') : undefined);
-  return next ? rootOf(next) : inner;
 }
 
 /** Tells by the import alone, which spares reading a large library that happens to be in the project. */
@@ -103,8 +93,18 @@ export const mayBeRow = perProject(
 /** Whether a mark called on this value alone decorates it: it does so to named functions and to classes. */
 export function callability(project: Project, node: Node): 'yes' | 'maybe' | 'no' {
   const answers = valuesOf(project, node).map((meaning) => {
-    if (meaning.kind === 'node')
-      return meaning.node.is('function_definition', 'class_definition') ? 'yes' : 'no';
+    if (meaning.kind === 'node') {
+      const made = meaning.node.is('call')
+        ? (functionsCalledBy(project, meaning.node) ?? []).flatMap(returnedBy)
+        : [meaning.node];
+      const isDefinition = (each: Node): boolean =>
+        each.is('function_definition', 'class_definition') ||
+        (each !== meaning.node &&
+          (nodesOf(project, each) ?? []).some((one) => one.is('function_definition', 'class_definition')));
+      return made.some(isDefinition) || calledName(project, meaning.node) === 'collections.namedtuple'
+        ? 'yes'
+        : 'no';
+    }
     if (meaning.kind === 'module') return 'no';
     const name =
       meaning.kind === 'external'

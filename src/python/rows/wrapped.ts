@@ -1,19 +1,24 @@
+import { isDefined } from '../../engine/collections.js';
 import { fragment, group, type Part } from '../../layout/printer.js';
 import type { NewRow } from '../../layout/rows.js';
 import { OUTCOME_MARKS } from '../../marks/known-marks.js';
 import type { RowPlan, WrappedRow } from '../../marks/row-reports.js';
 import { decideRow, type Shape, type Wrapping } from '../../marks/row-verdict.js';
+import { describe } from '../describe.js';
 import { markOf, type MarkValue } from '../names/marks.js';
+import { nodesOf } from '../names/resolve.js';
 import { valuesOf } from '../names/uses.js';
 import type { Project } from '../project.js';
 import type { Context } from '../rule.js';
 import {
+  accessOn,
   argumentsOf,
   bare,
   bracketed,
   calleeOf,
   callOf,
   hasSplat,
+  integerOf,
   isPrimary,
   keywordOf,
   lastName,
@@ -22,9 +27,9 @@ import {
   positionalsOf,
   receiverOf,
   SPLATS,
+  subscriptOn,
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
-import { describe } from '../describe.js';
 import { fateOf, isNamedOrReturned } from './flow.js';
 import { rowListOf } from './parametrizations.js';
 import { callability, isRowAlready } from './values.js';
@@ -134,7 +139,48 @@ function planOf(
     ['marks=', ...(marks.length > 1 ? [group('[', marks, ']')] : marks.flat())],
     ...(id ? [['id=', id]] : []),
   ];
-  return param && { row: { range: row, callee: param.text, values, extras }, imports: param.edits };
+  const reads =
+    fateOf(context.project, row).unwrappedAt.length > 0 ? valueReadsOf(context.project, row) : undefined;
+  const followed = (reads ?? []).map((read) =>
+    context.source.replace(
+      { start: read.child('value')?.child('attribute')?.start ?? read.start, end: read.end },
+      'values[0]',
+    ),
+  );
+  return (
+    param && {
+      row: { range: row, callee: param.text, values, extras },
+      imports: [...param.edits, ...followed],
+    }
+  );
+}
+
+/**
+ * The `.args[i]` of each read that takes the value out of a row. Undefined unless the reads see only the rows of this
+ * one list, and all those can change with them.
+ */
+function valueReadsOf(project: Project, row: Node): Node[] | undefined {
+  const list = row.parent?.is('list', 'tuple') ? row.parent : undefined;
+  const positions = list?.children.map((item) => {
+    const [layer, more] = layersOf(project, item);
+    const isPlain = layer && !more && ['data', 'scalar'].includes(valueKindOf(project, [layer], layer));
+    return isPlain
+      ? [...layer.mark.args, ...argumentsOf(layer.call)].filter((each) => !each.is('keyword_argument'))
+          .length - 1
+      : undefined;
+  });
+  const reads = fateOf(project, row).unwrappedAt.map((holder) => {
+    const access = accessOn(holder);
+    const read = access && lastName(access) === 'args' ? subscriptOn(access) : undefined;
+    const index = integerOf(read?.child('subscript'));
+    const seesOnlyList = nodesOf(project, holder)?.every((each) => bracketed(each).parent === list);
+    return seesOnlyList &&
+      holder.file === row.file &&
+      positions?.every((position) => position !== undefined && (index === position || index === -1))
+      ? read
+      : undefined;
+  });
+  return reads.every(isDefined) ? reads : undefined;
 }
 
 /** The row that `node` makes, if it is the outermost of one or more marks called on a value. */
@@ -165,6 +211,9 @@ export function wrappedRowAt(context: Context, node: Node): WrappedRow | undefin
         isSecondCall ||
         (last.mark.name === 'xfail' && passed.length === 1 && value.is('integer', 'float'))) &&
       !value.is('identifier', 'attribute'),
+    canFollow: () =>
+      [...fateOf(project, node).widths].every((width) => width === 'whole') &&
+      valueReadsOf(project, row) !== undefined,
     valueKind: () => valueKindOf(project, layers, last),
   };
   const isListed = row.parent?.is('list', 'tuple');

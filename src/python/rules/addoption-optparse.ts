@@ -47,6 +47,8 @@ export const addoptionOptparse: PythonRule = {
   summary: "Replace optparse's spellings in addoption",
   explanation: `pytest 8.0 removed the string types and the \`%default\` placeholder that it had kept from optparse.`,
   impact: 'breaks',
+  changedIn: '8.0',
+  isProof: true,
   fixes: 'yes',
   examples: [
     {

@@ -7,12 +7,24 @@ import { argumentsOf, calleeOf, callOf, lastName, positionalsOf } from '../synta
 
 const CALLED_ON_ONE_NAME = /\w+(?:\.\w+)?\(\s*[A-Za-z_][\w.]*\s*(?:,\s*)?\)/y;
 
+/** pytest's own marks refuse a function or class, so `with_args` would stop the run. */
+const OWN_MARKS = new Map<string | undefined, string>(
+  Object.entries({
+    filterwarnings: 'Pass a filter as text, such as "ignore::$".',
+    usefixtures: 'Pass the name as text: "$".',
+    xfail: 'Pass raises=$, or a condition and a reason.',
+    skipif: 'Pass a condition, such as the result of calling it, and a reason.',
+    skip: 'Pass a reason as text.',
+  }),
+);
+
 export const callableMarkArgument: PythonRule = {
   id: 'callable-mark-argument',
   summary: 'Use with_args to give a mark a function or class',
   explanation: `A mark called on one function or class decorates it and returns it. Where a mark is expected (a decorator, \
 \`marks=\`, \`pytestmark\`) the argument was meant to be stored. The fix is unsafe, since the mark starts to apply.`,
   impact: 'breaks',
+  changedIn: '3.0',
   fixes: 'unsafe',
   since: '3.2',
   examples: [
@@ -41,6 +53,13 @@ export const callableMarkArgument: PythonRule = {
         return [];
       const edits = [source.insert(call.child('arguments')?.start ?? callee.end, '.with_args')];
       const message = `the mark decorates ${argument.text} and does not store it`;
+      const advice = OWN_MARKS.get(markOf(project, callee)?.name);
+      if (advice)
+        return report(
+          call,
+          message,
+          advice.replace('$', () => argument.text),
+        );
       return report(call, message, `Write ${callee.text}.with_args(${argument.text}).`, edits, {
         unsafe: true,
       });

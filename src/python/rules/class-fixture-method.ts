@@ -4,7 +4,7 @@ import { bindingOf } from '../names/bindings.js';
 import { fixtureDecoratorOf } from '../names/marks.js';
 import { isNameTaken, readersOf } from '../names/scopes.js';
 import { type PythonRule, report } from '../rule.js';
-import { isCollectedOrInherited } from '../suite/families.js';
+import { testClassesOf } from '../suite/families.js';
 import { keywordOf, stringOf } from '../syntax/expressions.js';
 import { decoratorsOf, hasDecorator, ownerOf, parametersOf } from '../syntax/statements.js';
 import { FIXTURE_WORDS, fixtureDecorators } from '../triggers.js';
@@ -24,6 +24,7 @@ export const classFixtureMethod: PythonRule = {
   explanation: `Such a fixture runs on an instance that no test sees, which pytest deprecates since 9.1. One that never \
 uses \`self\` becomes a class method. One that does is reported, since what it stores would start to reach the tests.`,
   impact: 'deprecated',
+  changedIn: '9.1',
   fixes: 'yes',
   since: '9.1',
   examples: [
@@ -49,7 +50,7 @@ uses \`self\` becomes a class method. One that does is reported, since what it s
         hasDecorator(method, 'staticmethod')
       )
         return [];
-      if (!isCollectedOrInherited(project, owner)) return [];
+      if (testClassesOf(project, owner).length === 0) return [];
       const isPlain =
         decoratorsOf(method).length === 1 &&
         readersOf(binding).length === 0 &&

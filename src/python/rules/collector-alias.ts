@@ -11,6 +11,7 @@ export const collectorAlias: PythonRule = {
   explanation: `\`pytest.collect\` was removed in pytest 7.0, and attributes such as \`item.Function\` in 4.0. The same \
 classes are in \`pytest\` itself.`,
   impact: 'breaks',
+  changedIn: '7.0',
   fixes: 'yes',
   examples: [
     {
@@ -19,6 +20,7 @@ classes are in \`pytest\` itself.`,
       after: `import pytest\n\n\nclass SpecFile(pytest.File):\n    pass\n`,
     },
   ],
+  failsWith: ['AttributeError'],
   trigger: {
     words: ['collect', ...NODE_CLASSES],
     at: /(?<=\.)collect(?:\.| import)|(?<=(?:item|node|collector|parent|session)\.)[A-Z]/y,

@@ -66,6 +66,7 @@ export const fixtureCall: PythonRule = {
   explanation: `Calling a fixture function fails since pytest 4.0. Whether the caller wants the shared value or a fresh one \
 is for a person to say.`,
   impact: 'breaks',
+  changedIn: '4.0',
   fixes: 'no',
   examples: [
     {
@@ -74,6 +75,7 @@ is for a person to say.`,
       after: `import pytest\n\n\n@pytest.fixture\ndef word():\n    return "hi"\n\n\ndef test_word(word):\n    assert word == "hi"\n`,
     },
   ],
+  failsWith: ['Failed'],
   trigger: { words: FIXTURE_WORDS, find, followsImports: true },
   check: ({ project, calls }) =>
     calls().flatMap((call) => {

@@ -22,6 +22,7 @@ export const fixtureMark: PythonRule = {
   explanation: `A mark on a fixture never had an effect, and is an error since pytest 9.0. Removing it changes nothing; the \
 note reminds you that what it was meant to do has never happened.`,
   impact: 'breaks',
+  changedIn: '9.0',
   fixes: 'yes',
   examples: [
     {
@@ -30,6 +31,7 @@ note reminds you that what it was meant to do has never happened.`,
       after: `import pytest\n\n\n@pytest.fixture\ndef db():\n    return {}\n`,
     },
   ],
+  failsWith: ['Failed'],
   trigger: { words: FIXTURE_WORDS, find },
   check: ({ project, source, nodes }) =>
     nodes('function_definition')

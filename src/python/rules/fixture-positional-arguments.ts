@@ -11,6 +11,8 @@ export const fixturePositionalArguments: PythonRule = {
   summary: 'Pass the arguments of pytest.fixture by keyword',
   explanation: `Since pytest 6.0 the only positional argument of \`pytest.fixture\` is the function that it decorates.`,
   impact: 'breaks',
+  changedIn: '6.0',
+  isProof: true,
   fixes: 'yes',
   examples: [
     {
@@ -19,6 +21,7 @@ export const fixturePositionalArguments: PythonRule = {
       after: `import pytest\n\n\n@pytest.fixture(scope="module", params=[1, 2])\ndef number(request):\n    return request.param\n`,
     },
   ],
+  failsWith: ['TypeError'],
   trigger: { words: FIXTURE_WORDS, at: /\w+\s*\(\s*(?:#.*\s*)*(?![\s)#]|\w+\s*=|\*)/y },
   check: ({ project, source, nodes }) =>
     nodes('call').flatMap((call) => {

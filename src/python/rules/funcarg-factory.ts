@@ -5,8 +5,8 @@ import { isReference } from '../names/bindings.js';
 import { fixtureDecoratorOf } from '../names/marks.js';
 import { bindingsIn, lookUp } from '../names/scopes.js';
 import { type Context, type PythonRule, report } from '../rule.js';
-import { isValidPython } from '../syntax/parser.js';
 import type { Node } from '../syntax/node.js';
+import { isValidPython } from '../syntax/parser.js';
 import { ownerOf, statementOf } from '../syntax/statements.js';
 
 const PREFIX = 'pytest_funcarg__';
@@ -64,6 +64,8 @@ export const funcargFactory: PythonRule = {
   explanation: `pytest 4.0 stopped treating \`pytest_funcarg__name\` as a function-scoped fixture. Where the plain name is \
 taken, the fixture gets \`name=\`. A factory that other code calls or imports is reported.`,
   impact: 'breaks',
+  changedIn: '4.0',
+  isProof: true,
   fixes: 'yes',
   examples: [
     {

@@ -1,7 +1,72 @@
-import { lateSourceOfMark, lookupsIn, MODERN_LOOKUP, reportLookup } from '../markers/report.js';
-import type { PythonRule } from '../rule.js';
-import { stringOf } from '../syntax/expressions.js';
+import { wordOffsets } from '../../engine/text.js';
+import type { Report } from '../../engine/types.js';
+import type { Lookup } from '../markers/lookups.js';
+import { lateSourceOfMark, lookupsIn, MODERN_LOOKUP, namesOf, reportLookup } from '../markers/report.js';
+import type { Binding } from '../names/bindings.js';
+import { meaningsOf } from '../names/resolve.js';
+import { readersOf } from '../names/scopes.js';
+import { looksLikeMetafunc } from '../rows/parametrizations.js';
+import type { Context, PythonRule } from '../rule.js';
+import { decoratedInHooks } from '../suite/run-time-marks.js';
+import { suiteAround } from '../suite/stacking.js';
+import { argumentsOf, calleeOf, isTarget, lastName, stringOf } from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+import { FUNCTIONS } from '../syntax/statements.js';
 import { nodeAttributes } from '../triggers.js';
+
+/** Whether the project sets this attribute on a function by hand. */
+function isSetByHand({ project, file }: Context, name: string): boolean {
+  const isFunction = (owner: Node | undefined): boolean =>
+    owner !== undefined &&
+    owner.text !== 'self' &&
+    (['function', 'obj'].includes(lastName(owner) ?? '') ||
+      meaningsOf(project, owner).some((each) =>
+        each.kind === 'node'
+          ? each.node.is(...FUNCTIONS)
+          : each.kind === 'parameter' && returnsItsArgument(each.binding),
+      ));
+  const returnsItsArgument = (parameter: Binding): boolean =>
+    readersOf(parameter).some((reader) => reader.enclosing('return_statement'));
+  return project.graph.once(`set by hand ${name}`, file.path, () =>
+    project.files(project.graph.mentioning(name, file.path)).some((each) =>
+      each.nodesAround(wordOffsets(each.text, name), ['attribute', 'call']).some((node) => {
+        if (node.is('attribute'))
+          return lastName(node) === name && isTarget(node) && isFunction(node.child('object'));
+        const [owner, attribute] = calleeOf(node).text === 'setattr' ? argumentsOf(node) : [];
+        return stringOf(attribute) === name && isFunction(owner);
+      }),
+    ),
+  );
+}
+
+/** `metafunc.definition` has the marks from before the hook ran. */
+function isAddedWhileGenerating({ project }: Context, { node }: Lookup, names: readonly string[]): boolean {
+  return decoratedInHooks(project, node.file).some(
+    ({ call, mark }) =>
+      names.includes(mark?.name ?? '') && looksLikeMetafunc(project, argumentsOf(call)[0]?.child('object')),
+  );
+}
+
+function check(context: Context, lookup: Lookup): Report[] {
+  const { project, file } = context;
+  const names = namesOf(project, lookup) ?? [];
+  const found = (doubt?: string): Report[] =>
+    reportLookup(context, lookup, 'marks are no longer attributes of the test function', doubt);
+  if (names.some((name) => isSetByHand(context, name))) {
+    const { tests, addedAtRunTime } = suiteAround(project, file, names);
+    return tests.length + addedAtRunTime.length > 0
+      ? found('the project also sets this attribute itself')
+      : [];
+  }
+  if (lookup.receiver.endsWith('.definition'))
+    return found(
+      isAddedWhileGenerating(context, lookup, names)
+        ? 'the definition does not see a mark that this hook adds'
+        : undefined,
+    );
+  const late = lateSourceOfMark(context, lookup, false);
+  return found(late && `the node also sees the mark from ${late}`);
+}
 
 export const functionMarkAttribute: PythonRule = {
   id: 'function-mark-attribute',
@@ -10,6 +75,7 @@ export const functionMarkAttribute: PythonRule = {
 The rule covers \`item.function\`, \`item.obj\`, \`request.function\` and \`metafunc.function\`, for names that the \
 project uses or registers as marks, and chooses between the two lookups as \`get-marker\` does.`,
   impact: 'breaks',
+  changedIn: '4.1',
   fixes: 'yes',
   since: '3.6',
   examples: [
@@ -19,20 +85,9 @@ project uses or registers as marks, and chooses between the two lookups as \`get
       after: `def pytest_runtest_setup(item):\n    if item.get_closest_marker("xfail"):\n        retry_less(item)\n`,
     },
   ],
+  failsWith: ['AttributeError'],
   trigger: nodeAttributes(['function', 'obj']),
   modern: MODERN_LOOKUP,
   check: (context) =>
-    lookupsIn(context, 'function-mark-attribute').flatMap((lookup) => {
-      const name = typeof lookup.name === 'string' ? lookup.name : (stringOf(lookup.name) ?? '\\0');
-      const assignment = new RegExp(
-        `\\b(?:f|fn|\\w*func(?:tion)?|obj|wrapper|test)(?:\\.${name} = |, ['"]${name}['"], (?!None|False))`,
-      );
-      const late = lookup.receiver.endsWith('.definition')
-        ? undefined
-        : lateSourceOfMark(context, lookup, false);
-      const doubt = context.project.graph.anyMatches(name, assignment, lookup.node.file.path)
-        ? 'the project also sets this attribute itself'
-        : late && `the node also sees the mark from ${late}`;
-      return reportLookup(context, lookup, 'marks are no longer attributes of the test function', doubt);
-    }),
+    lookupsIn(context, 'function-mark-attribute').flatMap((lookup) => check(context, lookup)),
 };

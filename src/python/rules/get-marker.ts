@@ -1,3 +1,4 @@
+import { hasWord } from '../../engine/text.js';
 import type { Report } from '../../engine/types.js';
 import { readsMarkData } from '../../marks/marker-flow.js';
 import { MAY_NOT_BE_NODE, weighEvidence } from '../../marks/node-names.js';
@@ -53,7 +54,9 @@ function checkMention({ project, source }: Context, node: Node): Report[] {
   }
   const call = stringOf(node) === 'get_marker' ? passingOf(node)?.call : undefined;
   const probe = call && looksLikeTestNode(project, argumentsOf(call)[0]) ? calleeOf(call).text : undefined;
-  const hasFallback = MODERN_LOOKUP.test((node.enclosing('function_definition') ?? node.file.root).text);
+  const hasFallback = MODERN_LOOKUP.some((name) =>
+    hasWord((node.enclosing('function_definition') ?? node.file.root).text, name),
+  );
   if (hasFallback || (probe !== 'hasattr' && probe !== 'getattr')) return [];
   const renamed = source.replace(node, node.text.replace('get_marker', 'get_closest_marker'));
   return [
@@ -72,7 +75,7 @@ function demandOfCallers(context: Context): Demand {
     .files(project.graph.mentioning('get_marker', file.path))
     .flatMap((each) => each.identifiers('get_marker'))
     .flatMap((name) => lookupOf(project, callOf(name.parent) ?? name) ?? [])
-    .filter(({ node }) => !isInVersionShim(node, MODERN_LOOKUP))
+    .filter(({ node }) => !isInVersionShim(project, node, MODERN_LOOKUP))
     .flatMap((lookup) => checkCall(context, lookup));
   if (reports.some(({ fix }) => !fix || fix.unsafe)) return 'unsettled';
   if (reports.some(({ advice }) => advice.includes('iter_markers'))) return 'all';
@@ -81,6 +84,7 @@ function demandOfCallers(context: Context): Demand {
 
 export const getMarker: PythonRule = {
   ...GET_MARKER,
+  failsWith: ['AttributeError'],
   trigger: { words: ['get_marker'], at: /get_marker(?!\(\))/y },
   modern: MODERN_LOOKUP,
   check: (context) => [

@@ -16,15 +16,21 @@ interface Setting {
   readonly hook: Node;
   readonly option: string;
   readonly node: Node;
+  /** The arguments of the mark, which pytest never read. */
+  readonly ignored: readonly Node[];
 }
 
 function settingOf({ project }: Context, node: Node): Setting[] {
   const target = node.child('right')?.is('true') ? node.child('left') : undefined;
   const object = target?.child('object');
-  const option = node.is('decorator') ? markOf(project, decoratorValue(node))?.name : lastName(target);
+  const mark = node.is('decorator') ? markOf(project, decoratorValue(node)) : undefined;
+  // A name that is a mark on only some paths is picked by a version shim.
+  const option = mark && !mark.isUnclear ? mark.name : lastName(target);
   if (!option || !OPTIONS.includes(option)) return [];
   const hook = object ? nodesOf(project, object)?.[0] : node.parent?.child('definition');
-  return hook?.file === node.file && nameOf(hook).startsWith('pytest_') ? [{ hook, option, node }] : [];
+  return hook?.file === node.file && nameOf(hook).startsWith('pytest_')
+    ? [{ hook, option, node, ignored: mark?.args ?? [] }]
+    : [];
 }
 
 function check(context: Context, hook: Node, settings: readonly Setting[]): Report {
@@ -33,7 +39,7 @@ function check(context: Context, hook: Node, settings: readonly Setting[]): Repo
   const extent = (node: Node): Range => ({ start: node.start, end: node.children[0]?.end ?? node.end });
   const remove = ({ node }: Setting): Edit[] =>
     node.is('decorator') ? [removeLines(source, extent(node))] : removeStatement(source, statementOf(node));
-  const [first = { hook, option: '', node: hook }, ...rest] = settings;
+  const [first = { hook, option: '', node: hook, ignored: [] }, ...rest] = settings;
   const message = 'configuring a hook with marks or attributes is deprecated';
   const isConfigured = decoratorsOf(hook).some(
     (each) => dottedNameOf(project, calleeOf(decoratorValue(each))) === `pytest.${decorator}`,
@@ -47,7 +53,16 @@ function check(context: Context, hook: Node, settings: readonly Setting[]): Repo
   const edits = first.node.is('decorator')
     ? [source.replace(extent(first.node), text), ...rest.flatMap(remove)]
     : [insertLineAbove(source, statementOf(hook), text), ...settings.flatMap(remove)];
-  return report(extent(first.node), message, `Write ${text}.`, spelling && [...edits, ...spelling.edits]);
+  const ignored = settings
+    .flatMap((each) => each.ignored)
+    .map((argument) => argument.text)
+    .join(', ');
+  const note = ignored
+    ? `pytest ignored ${ignored} on the mark; if it is meant, add it to ${decorator}`
+    : undefined;
+  return report(extent(first.node), message, `Write ${text}.`, spelling && [...edits, ...spelling.edits], {
+    note,
+  });
 }
 
 export const hookMarks: PythonRule = {
@@ -56,6 +71,7 @@ export const hookMarks: PythonRule = {
   explanation: `Marks and attributes such as \`tryfirst\` and \`hookwrapper\` on a hook are deprecated since pytest 7.2. \
 All those of one hook become one decorator.`,
   impact: 'deprecated',
+  changedIn: '7.2',
   fixes: 'yes',
   examples: [
     {
@@ -65,7 +81,7 @@ All those of one hook become one decorator.`,
     },
   ],
   trigger: { words: OPTIONS, at: /(?<=[.@])/y },
-  modern: /\bhook(?:impl|spec)\b/,
+  modern: ['hookimpl', 'hookspec'],
   check(context) {
     const settings = context.nodes('decorator', 'assignment').flatMap((node) => settingOf(context, node));
     return [...groupBy(settings, ({ hook }) => hook)].map(([hook, own]) => check(context, hook, own));

@@ -1,5 +1,8 @@
+import { isDefined } from '../../engine/collections.js';
 import type { Edit } from '../../engine/types.js';
-import { bindingOf } from '../names/bindings.js';
+import { removeItem } from '../../layout/listing.js';
+import { blockLines } from '../edit/statements.js';
+import { type Binding, bindingOf } from '../names/bindings.js';
 import { bindingsIn, isNameTaken, readersOf } from '../names/scopes.js';
 import { type Context, type PythonRule, report } from '../rule.js';
 import {
@@ -9,10 +12,11 @@ import {
   callOf,
   consumerOf,
   lastName,
+  listingOf,
   passingOf,
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
-import { nameOf, parametersOf } from '../syntax/statements.js';
+import { nameOf, parametersOf, stepsOf } from '../syntax/statements.js';
 
 const HOOKS = new Map([
   ['pytest_ignore_collect', ['path', 'collection_path']],
@@ -52,12 +56,44 @@ function editsForUse({ source }: Context, use: Node, modern: string): Edit[] | u
     : undefined;
 }
 
+/** The plain form: the body stays as it is, and gets the old kind of path on its first line. */
+function convertedFirst(context: Context, hook: Node, old: string, modern: string): Edit[] | undefined {
+  const [first] = stepsOf(hook);
+  const local = context.spell(hook, 'path.local', 'py');
+  if (!first || !local || !context.source.startsLine(first.start)) return undefined;
+  const { start } = blockLines(context.source, first.parent ?? first);
+  const at = first === first.parent?.children[0] ? start : context.source.line(first.start).start;
+  return [
+    context.source.insert(at, `${context.source.indentAt(first.start)}${old} = ${local.text}(${modern})\n`),
+    ...local.edits,
+  ];
+}
+
+function editsFor(context: Context, binding: Binding, modern: string): Edit[] | undefined {
+  const { site: hook, name } = binding;
+  const [readers, list] = [readersOf(binding), hook.child('parameters')];
+  const parameter = list?.childAt(name.start);
+  const hasBoth = parametersOf(hook).some(({ text }) => text === modern);
+  if (!list || !parameter || (!hasBoth && isNameTaken(modern, name))) return undefined;
+  const annotation = name.parent?.child('type');
+  const uses = readers.map((use) => editsForUse(context, use, modern));
+  const body =
+    uses.every(isDefined) && bindingsIn(hook, name.text).length === 1
+      ? uses.flat()
+      : convertedFirst(context, hook, name.text, modern);
+  const header = hasBoth
+    ? removeItem(context.source, listingOf(list), list.children.indexOf(parameter))
+    : [context.source.replace({ start: name.start, end: (annotation ?? name).end }, modern)];
+  return body && [...header, ...body];
+}
+
 export const hookPathArgument: PythonRule = {
   id: 'hook-path-argument',
   summary: 'Take pathlib paths in hooks, not py.path',
   explanation: `pytest 9 removed the \`py.path.local\` arguments of five hooks. The argument is renamed where every use of it \
-has a plain \`pathlib\` twin; otherwise the hook is reported.`,
+has a plain \`pathlib\` twin; otherwise the first line converts it, and the body stays as it is.`,
   impact: 'breaks',
+  changedIn: '9.0',
   fixes: 'yes',
   since: '7.0',
   examples: [
@@ -68,25 +104,17 @@ has a plain \`pathlib\` twin; otherwise the hook is reported.`,
     },
   ],
   trigger: { words: [...HOOKS.keys()] },
-  modern: /\b(?:collection|file|module|start)_path\b/,
+  modern: ['collection_path', 'file_path', 'module_path', 'start_path'],
   check: (context) =>
     context.nodes('function_definition').flatMap((hook) => {
       const [old, modern = ''] = HOOKS.get(nameOf(hook)) ?? [];
       const parameter = parametersOf(hook).find(({ text }) => text === old);
       const binding = parameter && bindingOf(parameter);
       if (!binding) return [];
-      const uses = readersOf(binding).map((use) => editsForUse(context, use, modern));
-      const isSimple =
-        !uses.includes(undefined) &&
-        !isNameTaken(modern, parameter) &&
-        bindingsIn(hook, parameter.text).length === 1 &&
-        !parameter.parent?.child('type');
-      const edits = [context.source.replace(parameter, modern), ...uses.flatMap((each) => each ?? [])];
-      return report(
-        parameter,
+      const [message, advice] = [
         `the ${old} argument of this hook was removed`,
         `Take ${modern}, which is a pathlib.Path.`,
-        isSimple ? edits : undefined,
-      );
+      ];
+      return report(binding.name, message, advice, editsFor(context, binding, modern));
     }),
 };

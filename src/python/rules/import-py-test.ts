@@ -85,6 +85,7 @@ export const importPyTest: PythonRule = {
   explanation: `\`py.test\` came from the \`py\` library, on which pytest has not depended since 7.2. The import and all \
 its uses in a file change together. \`import py\` stays where the file uses it for something else.`,
   impact: 'breaks',
+  changedIn: '7.2',
   fixes: 'yes',
   examples: [
     {

@@ -13,8 +13,10 @@ import { functionMarkAttribute } from './function-mark-attribute.js';
 import { getMarker } from './get-marker.js';
 import { hookMarks } from './hook-marks.js';
 import { hookPathArgument } from './hook-path-argument.js';
+import { ignoreCollectFalse } from './ignore-collect-false.js';
 import { importPyTest } from './import-py-test.js';
 import { iteratorRows } from './iterator-rows.js';
+import { keywordsFolder } from './keywords-folder.js';
 import { keywordsMark } from './keywords-mark.js';
 import { legacyWarn } from './legacy-warn.js';
 import { mainString } from './main-string.js';
@@ -43,6 +45,7 @@ export const MARK_RULES: readonly PythonRule[] = [
   separateIds,
   functionMarkAttribute,
   keywordsMark,
+  keywordsFolder,
   funcargFactory,
   removedMarkInternals,
   callableMarkArgument,
@@ -68,6 +71,7 @@ export const REMOVAL_RULES: readonly PythonRule[] = [
   iteratorRows,
   trailingCommaName,
   hookPathArgument,
+  ignoreCollectFalse,
   nodeConstructor,
   cachedSetup,
   metafuncAddcall,

@@ -1,31 +1,51 @@
 import { wordOffsets } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Edit, Report } from '../../engine/types.js';
-import { fragment, cursorAt, Printer } from '../../layout/printer.js';
-import { calledName, originsOfName } from '../names/resolve.js';
+import { cursorAt, fragment, Printer } from '../../layout/printer.js';
+import { calledName, nodesOf, originsOfName } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { canRunAt } from '../names/timing.js';
 import { functionsCalledBy } from '../names/uses.js';
+import { isPathlibValue } from '../names/values.js';
+import { words } from '../names/well-known.js';
 import type { Project } from '../project.js';
-import { type Parametrization, parametrizationOf } from '../rows/parametrizations.js';
+import { looksLikeMetafunc, type Parametrization, parametrizationOf } from '../rows/parametrizations.js';
 import { parametrizeArguments } from '../rows/triggers.js';
 import { type Context, type PythonRule, report } from '../rule.js';
-import { bare, calleeOf } from '../syntax/expressions.js';
-import { skimBrackets } from '../syntax/skim.js';
+import { testClassesOf, testsFrom } from '../suite/families.js';
+import { bare, calleeOf, lastName, receiverOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
-import { decoratorsOf, ownNodes, returnedBy, statementOf } from '../syntax/statements.js';
+import { skimBrackets } from '../syntax/skim.js';
+import { decoratorsOf, ownerOf, ownNodes, returnedBy, statementOf } from '../syntax/statements.js';
 
 const ITERATORS =
-  /^(?:builtins\.(?:zip|map|filter|enumerate|reversed|iter)|itertools\.(?!tee$)[\w.]+|six\.moves\.(?:zip|map|filter))$/;
+  /^(?:builtins\.(?:zip|map|filter|enumerate|reversed|iter)|itertools\.(?!tee$)[\w.]+|six\.moves\.(?:zip|map|filter)|re\.finditer|glob\.iglob|os\.(?:walk|scandir)|csv\.(?:reader|DictReader))$/;
+/** These read their arguments when they are called. */
+const EAGER_ITERATORS = /^(?:itertools\.(?:product|permutations|combinations\w*)|re\.finditer)$/;
+const PATH_ITERATORS = words('glob rglob iterdir walk');
 const HEAD = /(?:argvalues\s*=\s*)?([\w.]*)(\(?)/y;
 const ASSIGNED = /(?<=\n[ \t]{0,40})\w+(?: = |=(?!=)|: [^=\n]{1,100} = )/y;
 const GIVES_COLLECTION = /^(?:list|tuple|range|sorted|set|np\..*|.*\.(?:items|keys|values|split))$/;
 const MAX_HELPER_DEPTH = 3;
 
+function isIteratorMethod(project: Project, call: Node): boolean {
+  const [method = '', receiver] = [lastName(calleeOf(call)), call.is('call') ? receiverOf(call) : undefined];
+  if (!receiver) return false;
+  if (method === 'finditer')
+    return nodesOf(project, receiver)?.every((each) => calledName(project, each) === 're.compile') ?? false;
+  return PATH_ITERATORS.has(method) && isPathlibValue(project, receiver);
+}
+
 /** The code that a one-shot iterator runs late; undefined if `written` is not known to be one. */
 function deferredCode(project: Project, written: Node, depth = 0): Node[] | undefined {
   const node = bare(written);
-  if (node.is('generator_expression') || ITERATORS.test(calledName(project, node) ?? '')) return [node];
+  if (EAGER_ITERATORS.test(calledName(project, node) ?? '')) return [];
+  if (
+    isIteratorMethod(project, node) ||
+    node.is('generator_expression') ||
+    ITERATORS.test(calledName(project, node) ?? '')
+  )
+    return [node];
   if (depth > MAX_HELPER_DEPTH) return undefined;
   if (node.is('identifier')) {
     const [binding, other] = lookUp(node.text, node);
@@ -45,8 +65,7 @@ function check({ project, source }: Context, { call, rows }: Parametrization): R
   if (!deferred) return [];
   const [message, advice] = ['a one-shot iterator as rows is deprecated', 'Pass a list.'];
   const isAtImport = !call.enclosing('function_definition');
-  const isEarly =
-    isAtImport && deferred.some((code) => code.file === call.file && !canRunAt(code, statementOf(call)));
+  const isEarly = isAtImport && !canRunAt(project, deferred, statementOf(call));
   const isListFree = originsOfName(project, 'list', call).every(
     (origin) => origin.kind === 'external' && origin.name === 'builtins.list',
   );
@@ -54,8 +73,8 @@ function check({ project, source }: Context, { call, rows }: Parametrization): R
     return [
       report(
         rows,
-        `${message}, and this one reads names that are set further down`,
-        'Move those definitions up, then pass a list.',
+        `${message}, and the code further down may change what this one gives`,
+        'Move the test below that code, then pass a list.',
       ),
     ];
 
@@ -63,7 +82,10 @@ function check({ project, source }: Context, { call, rows }: Parametrization): R
   const wrap = (open: string, close: string): Edit[] => [
     source.replace(
       rows,
-      new Printer(source.style).flat([open, fragment(source, rows), close], cursorAt(source, rows.start)),
+      new Printer(source.style).flat(
+        [open, fragment(source, source.commentsIn(rows).length > 0 ? rows : inner), close],
+        cursorAt(source, rows.start),
+      ),
     ),
   ];
   const brackets = [
@@ -76,11 +98,15 @@ function check({ project, source }: Context, { call, rows }: Parametrization): R
       ? wrap('list(', ')')
       : wrap('[*', ']');
   // Only the first test that shares the mark got any rows; with a list they all do.
+  const decorated = call.parent?.parent?.child('definition');
   const isOnOneTest =
-    calleeOf(call).text.includes('metafunc') ||
-    call.parent?.parent?.child('definition')?.is('function_definition');
+    looksLikeMetafunc(project, receiverOf(call)) ||
+    (decorated?.is('function_definition') &&
+      (!ownerOf(decorated) || testsFrom(project, decorated).length <= 1));
   const sharing = isOnOneTest ? '' : ', and tests that share it were left without rows';
-  const tests = call.parent?.parent?.child('definition')?.text.match(/\bdef test/g)?.length;
+  const tests = decorated?.is('class_definition')
+    ? testClassesOf(project, decorated).flatMap((each) => each.tests).length
+    : undefined;
   const unsafe = sharing !== '' && tests !== 1;
   return [report(rows, message + (unsafe ? sharing : ''), advice, edits, { unsafe })];
 }
@@ -97,6 +123,7 @@ function mayBeIterator(text: string, offset: number, depth = 0): boolean {
     } = skimBrackets(text, HEAD.lastIndex - 1);
     return (
       /\sfor\s/.test(text.slice(first, second ?? end)) ||
+      text[end] === '.' ||
       (second === undefined && depth < MAX_HELPER_DEPTH && mayBeIterator(text, first, depth + 1))
     );
   }
@@ -119,6 +146,7 @@ export const iteratorRows: PythonRule = {
   explanation: `pytest 9.1 deprecates generators, \`zip\`, \`map\` and \`itertools\` results as rows, since a second use \
 finds them empty. Where several tests share the mark the fix is unsafe, because tests that had no rows gain them.`,
   impact: 'deprecated',
+  changedIn: '9.1',
   fixes: 'yes',
   examples: [
     {

@@ -1,14 +1,26 @@
 import { readsMarkData } from '../../marks/marker-flow.js';
 import type { Lookup } from '../markers/lookups.js';
-import { lateSourceOfMark, lookupsIn, MODERN_LOOKUP, reportLookup, traceOf } from '../markers/report.js';
-import type { PythonRule } from '../rule.js';
+import {
+  lateSourceOfMark,
+  lookupsIn,
+  MODERN_LOOKUP,
+  noticesStacking,
+  reportLookup,
+  traceOf,
+} from '../markers/report.js';
+import { type PythonRule, SAY_FROM_VERSION } from '../rule.js';
+import { isTarget, subscriptOn } from '../syntax/expressions.js';
 import { nodeAttributes } from '../triggers.js';
 
 const PROBLEM = 'keywords no longer holds the merged marks';
 
 /** `keywords` is writable, and some suites pass their own values through it. */
 function holdsOwnData({ node, name }: Lookup): boolean {
-  return typeof name !== 'string' && node.file.text.includes(`keywords[${name.text}] = `);
+  const stores = node.file
+    .identifiers('keywords')
+    .flatMap(({ parent }) => (parent && subscriptOn(parent)) ?? [])
+    .filter(isTarget);
+  return typeof name !== 'string' && stores.some((store) => store.child('subscript')?.text === name.text);
 }
 
 export const keywordsMark: PythonRule = {
@@ -16,8 +28,9 @@ export const keywordsMark: PythonRule = {
   summary: 'Read the arguments of a mark from the node, not from keywords',
   explanation: `\`keywords["name"]\` once held the merged marks; today it holds the outermost decorator alone. The rule \
 acts where the result's \`args\` or \`kwargs\` are read or it is iterated, and turns an \`except KeyError\` around the \
-lookup into a test. Membership tests are still valid and stay.`,
+lookup into a test. Membership tests are still valid and stay. So does a suite that comes from pytest 4.1 or later.`,
   impact: 'breaks',
+  changedIn: '4.1',
   fixes: 'yes',
   since: '3.6',
   examples: [
@@ -32,14 +45,21 @@ lookup into a test. Membership tests are still valid and stay.`,
   check: (context) =>
     lookupsIn(context, 'keywords-mark').flatMap((lookup) => {
       const trace = traceOf(context.project, lookup.node);
-      const isMarker = readsMarkData(trace) || trace?.uses.some(({ kind }) => kind === 'iterate');
-      if (!isMarker || holdsOwnData(lookup)) return [];
+      const isIterated = trace?.uses.some(({ kind }) => kind === 'iterate') ?? false;
+      if (!trace || !(isIterated || readsMarkData(trace)) || holdsOwnData(lookup)) return [];
+      // Today's value cannot be iterated, but its `args` and `kwargs` can be read.
+      const wasMerged = isIterated || context.comesFromBefore('4.1');
+      if (wasMerged === false) return [];
+      const differs = isIterated || noticesStacking(context, lookup);
       const late = lateSourceOfMark(context, lookup, true);
-      return reportLookup(
-        context,
-        lookup,
-        PROBLEM,
-        late && `the mark from ${late} replaced the decorator's there`,
-      );
+      const doubt =
+        (late && `the mark from ${late} replaced the decorator's there`) ??
+        (differs && !wasMerged ? `the project stacks this mark; ${SAY_FROM_VERSION}` : undefined);
+      const reports = reportLookup(context, lookup, PROBLEM, doubt);
+      if (differs || wasMerged) return reports;
+      // Valid current code that cannot be tidied is no finding.
+      return reports
+        .filter(({ fix }) => fix && !fix.unsafe)
+        .map((each) => ({ ...each, impact: 'untidy' as const }));
     }),
 };

@@ -1,11 +1,11 @@
 import { cursorAt, fragment, group, Printer } from '../../layout/printer.js';
+import { importsFor } from '../edit/imports.js';
 import { looksLikeTestNode, speaksOfPytest } from '../markers/receivers.js';
 import { fixtureNameOf } from '../names/marks.js';
 import { lookUp } from '../names/scopes.js';
-import { nameOf } from '../syntax/statements.js';
 import { type PythonRule, report } from '../rule.js';
 import { argumentFor, argumentsOf, calleeOf, lastName, receiverOf } from '../syntax/expressions.js';
-import { mergedInsertions } from '../edit/imports.js';
+import { nameOf } from '../syntax/statements.js';
 
 export const legacyWarn: PythonRule = {
   id: 'legacy-warn',
@@ -13,6 +13,8 @@ export const legacyWarn: PythonRule = {
   explanation: `pytest 4.0 removed its own warning system in favour of Python's. The code, such as \`"C1"\`, has no \
 counterpart and is dropped. A call that also gives a location is reported.`,
   impact: 'breaks',
+  changedIn: '4.0',
+  isProof: true,
   fixes: 'yes',
   since: '3.8',
   examples: [
@@ -22,6 +24,7 @@ counterpart and is dropped. A call that also gives a location is reported.`,
       after: `import pytest\n\n\ndef pytest_runtest_setup(item):\n    item.warn(pytest.PytestWarning("slow disk"))\n`,
     },
   ],
+  failsWith: ['TypeError', 'AttributeError'],
   trigger: {
     words: ['warn'],
     find: ({ document: { text }, offsets }) =>
@@ -32,7 +35,7 @@ counterpart and is dropped. A call that also gives a location is reported.`,
           /pytest|config\.warn|request/.test(text),
       ),
   },
-  modern: /\bPytestWarning\b|\bwarnings\.warn\b/,
+  modern: ['PytestWarning', 'warnings'],
   check: (context) =>
     context.nodes('call').flatMap((call) => {
       const { project, source, file } = context;
@@ -60,9 +63,7 @@ counterpart and is dropped. A call that also gives a location is reported.`,
         group('(', [[warning?.text ?? '', group('(', [[fragment(source, message)]], ')')]], ')'),
       ];
       const text = new Printer(source.style).print(parts, cursorAt(source, call.start), 0);
-      const edits = isSimple
-        ? [source.replace(call, text), ...mergedInsertions([...warn.edits, ...warning.edits])]
-        : undefined;
+      const edits = isSimple ? [source.replace(call, text), ...importsFor([warn, warning])] : undefined;
       return report(call, 'warn(code, message) was removed', advice, edits);
     }),
 };

@@ -1,29 +1,10 @@
 import type { Edit } from '../../engine/types.js';
 import { quoted } from '../../layout/style.js';
-import { calledName, nodesOf } from '../names/resolve.js';
-import type { Project } from '../project.js';
+import { calledName } from '../names/resolve.js';
+import { isText } from '../names/values.js';
 import { type Context, type PythonRule, report } from '../rule.js';
-import {
-  argumentFor,
-  bare,
-  calleeOf,
-  lastName,
-  receiverOf,
-  stringOf,
-  STRINGS,
-} from '../syntax/expressions.js';
+import { argumentFor, bare, rootOf, stringOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
-
-function isText(project: Project, written: Node): boolean {
-  const node = bare(written);
-  if (node.is(...STRINGS) || node.text === '__file__') return true;
-  if (node.is('binary_operator')) return node.children.slice(0, 1).some((left) => isText(project, left));
-  if (node.is('call'))
-    return (
-      /^(?:format|join)$/.test(lastName(calleeOf(node)) ?? '') && Boolean(receiverOf(node)?.is('string'))
-    );
-  return node.is('identifier') && Boolean(nodesOf(project, node)?.every((value) => value.is(...STRINGS)));
-}
 
 function editsFor(context: Context, argument: Node): Edit[] | undefined {
   const { source } = context;
@@ -55,6 +36,7 @@ export const mainString: PythonRule = {
   explanation: `pytest 4.0 stopped splitting a string. A literal is split now; a computed one goes through \`shlex.split\`, \
 as it did inside pytest.`,
   impact: 'breaks',
+  changedIn: '4.0',
   fixes: 'yes',
   examples: [
     {
@@ -63,6 +45,7 @@ as it did inside pytest.`,
       after: `import pytest\n\npytest.main(["-x", "tests"])\n`,
     },
   ],
+  failsWith: ['TypeError'],
   trigger: {
     words: ['main'],
     find: ({ document: { text }, offsets }) =>
@@ -76,7 +59,10 @@ as it did inside pytest.`,
       if (
         !argument ||
         !/^pytest\.(?:cmdline\.)?main$/.test(calledName(context.project, call) ?? '') ||
-        !isText(context.project, argument)
+        !(
+          rootOf(bare(argument).child('left') ?? argument).text === '__file__' ||
+          isText(context.project, argument)
+        )
       )
         return [];
       return report(

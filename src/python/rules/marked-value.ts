@@ -21,7 +21,7 @@ function checkMap({ project }: Context, call: Node): Report[] {
 export const markedValue: PythonRule = {
   ...MARKED_VALUE,
   trigger: { words: [], find: markCalls, followsImports: true },
-  modern: /\bpytest\.param\b|['"]param['"]/,
+  modern: ['param'],
   check(context) {
     const rows = context
       .calls()

@@ -27,6 +27,7 @@ export const nestedPytestPlugins: PythonRule = {
   explanation: `Since pytest 4.0 this is an error in any \`conftest.py\` that is first read during collection, because the \
 plugins would apply to the whole suite and not only to that folder.`,
   impact: 'breaks',
+  changedIn: '4.0',
   fixes: 'no',
   examples: [
     {

@@ -17,8 +17,8 @@ import {
   positionalsOf,
   receiverOf,
 } from '../syntax/expressions.js';
-import { argumentStarts } from '../syntax/skim.js';
 import type { Node } from '../syntax/node.js';
+import { argumentStarts } from '../syntax/skim.js';
 import { nameOf, parametersOf } from '../syntax/statements.js';
 
 const CONSTRUCTED_OR_DERIVED_FROM = /\w+(?:\.from_parent)?\(|(?<=\bclass \w{1,99}\([\w.,\s]{0,200})/y;
@@ -95,12 +95,19 @@ function checkCall(context: Context, call: Node): Report[] {
   const { project } = context;
   const isFactory = lastName(calleeOf(call)) === 'from_parent';
   const { kinds, constructor } = classOf(project, (isFactory && receiverOf(call)) || calleeOf(call));
-  const fspath = keywordOf(call, 'fspath');
+  const isOwn =
+    constructor && !kinds.some(isFileKind) && parametersOf(constructor).some(({ text }) => text === 'fspath');
+  const fspath = isOwn ? undefined : keywordOf(call, 'fspath');
   if (kinds.length === 0) return [];
   if (isFactory) {
     const advice = 'Pass path=, as a pathlib.Path.';
     return fspath
-      ? [report(fspath, 'nodes no longer take fspath', advice, pathEdits(context, fspath), { since: '7.0' })]
+      ? [
+          report(fspath, 'nodes no longer take fspath', advice, pathEdits(context, fspath), {
+            since: '7.0',
+            changedIn: '9.0',
+          }),
+        ]
       : [];
   }
   const edits = editsFor(context, call, kinds.some(isFileKind), constructor);
@@ -175,6 +182,8 @@ export const nodeConstructor: PythonRule = {
 rewritten. Also reported: \`fspath=\`, a class that is both item and collector, a file collector whose constructor takes \
 no \`**kwargs\`, and node classes overridden as attributes of a collector.`,
   impact: 'breaks',
+  changedIn: '6.0',
+  isProof: true,
   fixes: 'yes',
   since: '5.4',
   examples: [
@@ -184,8 +193,9 @@ no \`**kwargs\`, and node classes overridden as attributes of a collector.`,
       after: `import pytest\n\n\ndef make_item(name, parent):\n    return pytest.Function.from_parent(parent, name=name)\n`,
     },
   ],
+  failsWith: ['Failed'],
   trigger: { words: [...NODE_CLASSES, ...COLLECTION_HOOKS], find },
-  modern: /\bfrom_parent\b/,
+  modern: ['from_parent'],
   check: (context) => [
     ...context.calls().flatMap((call) => checkCall(context, call)),
     ...context.nodes('class_definition').flatMap((definition) => checkClass(context, definition)),

@@ -8,6 +8,7 @@ export const outcomeMsg: PythonRule = {
   summary: 'Rename msg= of skip, fail and exit to reason=',
   explanation: `pytest 7.0 renamed the argument, and 8.0 removed the old name.`,
   impact: 'breaks',
+  changedIn: '8.0',
   fixes: 'yes',
   since: '7.0',
   examples: [
@@ -17,8 +18,9 @@ export const outcomeMsg: PythonRule = {
       after: `import pytest\n\n\ndef test_later():\n    pytest.skip(reason="later")\n`,
     },
   ],
+  failsWith: ['TypeError'],
   trigger: callsWithKeyword(['skip', 'fail', 'exit'], 'msg'),
-  modern: /\breason=/,
+  modern: ['reason'],
   check: ({ project, source, nodes }) =>
     nodes('call').flatMap((call) => {
       const name = keywordOf(call, 'msg')?.child('name');

@@ -16,6 +16,7 @@ export const parametrizePositionalArguments: PythonRule = {
   summary: 'Pass indirect, ids and scope to parametrize by keyword',
   explanation: `Since pytest 9.2 only the names and the rows of \`parametrize\` may be positional.`,
   impact: 'breaks',
+  changedIn: '9.2',
   fixes: 'yes',
   examples: [
     {
@@ -24,6 +25,7 @@ export const parametrizePositionalArguments: PythonRule = {
       after: `import pytest\n\npytestmark = pytest.mark.parametrize("db", ["sqlite"], indirect=True)\n`,
     },
   ],
+  failsWith: ['TypeError'],
   trigger: { words: ['parametrize'], find, followsImports: true },
   check: ({ project, source, enclosingCalls }) =>
     enclosingCalls().flatMap((call) => {

@@ -16,6 +16,8 @@ export const pytestConfig: PythonRule = {
   explanation: `\`pytest.config\` was removed in pytest 5.0. The configuration now reaches code through fixtures and hooks, \
 which means moving the code. A project that sets \`pytest.config\` itself is left alone.`,
   impact: 'breaks',
+  changedIn: '5.0',
+  isProof: true,
   fixes: 'no',
   examples: [
     {
@@ -24,6 +26,7 @@ which means moving the code. A project that sets \`pytest.config\` itself is lef
       after: `def test_level(pytestconfig):\n    assert pytestconfig.getoption("verbose") >= 0\n`,
     },
   ],
+  failsWith: ['AttributeError'],
   trigger: { words: ['config'], at: /(?<=\b(?:pytest|py\.test|pt)\.|\bfrom pytest import [\w, (]{0,200})/y },
   check({ project, file, nodes }) {
     const inCode = mentionsAmong(project, nodes('identifier', 'attribute')).filter(

@@ -34,6 +34,8 @@ export const raisesMessage: PythonRule = {
   explanation: `\`message=\` was the text to fail with when nothing was raised, and was removed in pytest 5.0. It never \
 matched the exception, so the fix keeps its meaning, and a note points to \`match=\`.`,
   impact: 'breaks',
+  changedIn: '5.0',
+  isProof: true,
   fixes: 'yes',
   examples: [
     {
@@ -42,6 +44,7 @@ matched the exception, so the fix keeps its meaning, and a note points to \`matc
       after: `import pytest\n\nwith pytest.raises(ValueError):\n    int("x")\n    pytest.fail("accepted")\n`,
     },
   ],
+  failsWith: ['TypeError'],
   trigger: callsWithKeyword(['raises'], 'message'),
   check: (context) =>
     context.nodes('call').flatMap((call) => {

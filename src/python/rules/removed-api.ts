@@ -62,6 +62,7 @@ export const removedApi: PythonRule = {
 \`config.inicfg\`, the terminal reporter's \`writer\`, \`has_location\`, \`compat_co_firstlineno\`, fixtures registered by \
 node id, and private classes constructed directly. Each finding says what to write.`,
   impact: 'breaks',
+  changedIn: '4.0',
   fixes: 'no',
   examples: [
     {
@@ -70,6 +71,7 @@ node id, and private classes constructed directly. Each finding says what to wri
       after: `def pytest_configure(config):\n    print(config.getini("testpaths"))\n`,
     },
   ],
+  failsWith: ['ImportError', 'AttributeError'],
   trigger: {
     words: [
       'Instance',

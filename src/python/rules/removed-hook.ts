@@ -21,6 +21,7 @@ export const removedHook: PythonRule = {
 ${[...HOOKS.keys()].map((name) => `\`${name}\``).join(', ')} and the \`__multicall__\` argument. A hook marked \
 \`optionalhook\` stays.`,
   impact: 'breaks',
+  changedIn: '4.0',
   fixes: 'no',
   examples: [
     {

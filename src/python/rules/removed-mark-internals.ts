@@ -52,6 +52,7 @@ export const removedMarkInternals: PythonRule = {
   explanation: `These private parts of the old mark machinery are gone. \`.markname\` becomes \`.name\`; calls of \
 \`transfer_markers\` and unused imports are deleted. Other uses are reported, and docs/recipes.md shows what to write.`,
   impact: 'breaks',
+  changedIn: '4.1',
   fixes: 'yes',
   since: '3.6',
   examples: [
@@ -61,6 +62,7 @@ export const removedMarkInternals: PythonRule = {
       after: `def label(decorator):\n    return decorator.name\n`,
     },
   ],
+  failsWith: ['ImportError', 'AttributeError'],
   trigger: { words: [...Object.keys(ADVICE), 'markname'] },
   modern: MODERN_LOOKUP,
   check: (context) => [

@@ -111,11 +111,14 @@ function ruleFor(rename: Rename): PythonRule {
     summary: `Rename ${from} to ${to}`,
     explanation: `\`${from}\` was ${status}. \`${to}\` does the same.`,
     impact,
+    changedIn: status.slice(status.lastIndexOf(' ') + 1),
+    isProof: impact === 'breaks' || undefined,
     fixes: 'yes',
     since,
     examples: [{ file: 'test_example.py', before: sample, after: sample.replaceAll(from, to) }],
+    failsWith: ['AttributeError'],
     trigger: { words: [from] },
-    modern: new RegExp(`\\b${to}\\b`),
+    modern: [to],
     check: (context): Report[] =>
       SITES[rename.kind](context, rename).map(([node, edits]) =>
         report(node, `${from} was ${status}`, `Use ${to}.`, edits),

@@ -1,6 +1,7 @@
-import { memoized, theOnly } from '../../engine/collections.js';
+import { isDefined, memoized, theOnly } from '../../engine/collections.js';
+import { wordOffsets } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
-import type { Document, Report } from '../../engine/types.js';
+import type { Report } from '../../engine/types.js';
 import { fragment, type Part } from '../../layout/printer.js';
 import { argumentRemoval, type Removal } from '../../layout/rows.js';
 import { quoted } from '../../layout/style.js';
@@ -12,39 +13,56 @@ import type { Binding } from '../names/bindings.js';
 import { isParam } from '../names/marks.js';
 import { nodesOf } from '../names/resolve.js';
 import { bindingsIn, lookUp, readersOf } from '../names/scopes.js';
-import { usesOf } from '../names/uses.js';
+import { readsThroughVariable, usesOf } from '../names/uses.js';
 import {
   argumentOf,
   type Parametrization,
   parametrizationOf,
   rowListOf,
-  widthOf,
+  rowWidthOf,
 } from '../rows/parametrizations.js';
 import { parametrizeArguments } from '../rows/triggers.js';
 import { isLibraryValue, mayBeRow } from '../rows/values.js';
 import { valuesFor, wrappedRowAt } from '../rows/wrapped.js';
 import type { Context, PythonRule } from '../rule.js';
 import {
+  accessOn,
   argumentsOf,
   bare,
   calleeOf,
   hasSplat,
+  integerOf,
   keywordOf,
   listingOf,
   passingOf,
   positionalsOf,
+  stringOf,
   STRINGS,
+  subscriptOn,
 } from '../syntax/expressions.js';
+import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
-import { statementOf } from '../syntax/statements.js';
+import { FUNCTIONS, statementOf } from '../syntax/statements.js';
 
 // Numbers whose `str()` is their source text.
 const PLAIN_NUMBER = /^(?:0|-?[1-9]\d*|-?(?:0|[1-9]\d{0,6})\.(?:0|(?!0000)\d{0,6}[1-9]))$/;
 
-const readsRowsOfMark = memoized(
-  ({ text }: Document) =>
-    text.includes('.args[1]') && /['"]parametrize['"]|\w = [\w.]*\bparametrize\(/.test(text),
-);
+/** Whether a function that asks for the `parametrize` mark reads more of it than the names. */
+const readsRowsOfMark = memoized((file: PythonFile): boolean => {
+  const quotedAt = wordOffsets(file.text, 'parametrize').filter((at) =>
+    `'"`.includes(file.text.charAt(at - 1)),
+  );
+  const askers = file
+    .nodesAround(quotedAt, ['string'])
+    .filter((string) => stringOf(string) === 'parametrize');
+  const names = askers.flatMap((asker) =>
+    ['args', 'kwargs'].flatMap((part) => file.identifiers(part, asker.enclosing(...FUNCTIONS))),
+  );
+  return names.some(
+    ({ role, parent }) =>
+      role === 'attribute' && parent && integerOf(subscriptOn(parent)?.child('subscript')) !== 0,
+  );
+});
 
 /** A literal list, written in the call or assigned once to a name in this file. */
 interface Literal {
@@ -158,11 +176,28 @@ function removalOf({ source }: Context, uses: readonly Node[], ids: Literal): Re
 }
 
 /** Code here or in a conftest.py that reads the rows out of the parametrize mark would find params there. */
-function isMarkReadBack({ project, file }: Context): boolean {
-  const conftests = project.modules
-    .conftestsOf(file.path)
-    .flatMap((path) => project.workspace.document(path) ?? []);
-  return [file.document, ...conftests].some(readsRowsOfMark);
+function isMarkReadBack({ project, file }: Context, { call }: Parametrization): boolean {
+  const uses = readsThroughVariable(project, call) ?? [];
+  return (
+    uses.some(accessOn) ||
+    [file, ...project.conftestRootsOf(file.path).map((root) => root.file)].some(readsRowsOfMark)
+  );
+}
+
+/** The id that pytest makes of a row by itself, where its values are plain literals. */
+function automaticIdOf({ project }: Context, row: Node, width: Width): string | undefined {
+  const inner = bare(row);
+  const values = isParam(project, inner)
+    ? positionalsOf(inner)
+    : width === 'whole'
+      ? [inner]
+      : inner.is('tuple', 'list')
+        ? inner.children
+        : [];
+  const parts = values.map((value) =>
+    value.is('true', 'false', 'none') || PLAIN_NUMBER.test(value.text) ? value.text : stringOf(value),
+  );
+  return parts.length > 0 && parts.every(isDefined) ? parts.join('-') : undefined;
 }
 
 function checkSite(context: Context, site: Parametrization): Report[] {
@@ -173,9 +208,19 @@ function checkSite(context: Context, site: Parametrization): Report[] {
   if (!ids || !list || sites?.[0] !== site) return [];
   const uses = sites.flatMap((each) => (each.ids && passingOf(each.ids)?.argument) ?? []);
   const shiftsScope = sites.some(({ call }) => positionalsOf(call).length > 4);
-  if (shiftsScope || isMarkReadBack(context) || !uses.every((use) => context.isWanted(SEPARATE_IDS.id, use)))
+  if (
+    shiftsScope ||
+    isMarkReadBack(context, site) ||
+    !uses.every((use) => context.isWanted(SEPARATE_IDS.id, use))
+  )
     return [];
-  const width = theOnly(sites.map((each) => widthOf(project, each))) ?? 'unknown';
+  const width = theOnly(sites.map((each) => rowWidthOf(project, each))) ?? 'unknown';
+  const isAutomatic = (id: Node, index: number): boolean => {
+    const row = rows.node.children[index];
+    return row !== undefined && (stringOf(id) ?? id.text) === automaticIdOf(context, row, width);
+  };
+  if (rows.node.children.length === ids.node.children.length && ids.node.children.every(isAutomatic))
+    return [];
   const itemOf = <T>(literal: Literal, index: number, read: (item: Node) => T): T | undefined => {
     const item = literal.node.children[index];
     return item && read(item);

@@ -97,6 +97,7 @@ export const stringCondition: PythonRule = {
   explanation: `String conditions still work, but no linter or editor sees into them. The rule acts only where every name \
 in the condition is available when the module is imported, and keeps the reason that pytest printed.`,
   impact: 'untidy',
+  changedIn: '3.0',
   fixes: 'yes',
   optIn: true,
   examples: [

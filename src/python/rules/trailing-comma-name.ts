@@ -1,5 +1,5 @@
 import { AMBIGUOUS_NAMES } from '../../marks/row-verdict.js';
-import { parametrizationOf, widthOf } from '../rows/parametrizations.js';
+import { parametrizationOf, rowWidthOf } from '../rows/parametrizations.js';
 import { type PythonRule, report } from '../rule.js';
 import { bare, hasSplat, STRINGS } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
@@ -18,6 +18,7 @@ export const trailingCommaName: PythonRule = {
 where a row cannot be spread that way. The fix is offered as unsafe, since the file alone does not tell which pytest it \
 was written for.`,
   impact: 'breaks',
+  changedIn: '9.1',
   fixes: 'unsafe',
   examples: [
     {
@@ -31,7 +32,11 @@ was written for.`,
     nodes('call').flatMap((call) => {
       const site = parametrizationOf(project, call);
       const rows = site && bare(site.rows);
-      if (!site?.names?.is('string') || !rows?.is('list', 'tuple') || widthOf(project, site) !== 'ambiguous')
+      if (
+        !site?.names?.is('string') ||
+        !rows?.is('list', 'tuple') ||
+        rowWidthOf(project, site) !== 'ambiguous'
+      )
         return [];
       const edits = [source.replace(site.names, site.names.text.replace(/\s*,\s*/, ''))];
       return rows.children.map(bare).some(cannotSpread)

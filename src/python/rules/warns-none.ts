@@ -1,41 +1,67 @@
 import type { Edit } from '../../engine/types.js';
 import { quoted } from '../../layout/style.js';
 import { blockLines } from '../edit/statements.js';
+import { isIterated } from '../markers/flow.js';
 import { bindingOf } from '../names/bindings.js';
 import { calledName, meaningsOf } from '../names/resolve.js';
 import { lookUp, readersOf } from '../names/scopes.js';
-import { parametrizationOf } from '../rows/parametrizations.js';
+import { parametrizedValuesOf } from '../names/values.js';
+import { words } from '../names/well-known.js';
 import { type Context, type PythonRule, report } from '../rule.js';
 import {
   accessOn,
   argumentFor,
   argumentsOf,
   bare,
-  consumerOf,
+  bracketed,
+  calleeOf,
   isTested,
   lastName,
   passingOf,
+  stringOf,
+  subscriptOn,
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
-import { decoratorsOf, decoratorValue } from '../syntax/statements.js';
+import { expressionOf } from '../syntax/statements.js';
 import { innermostWith } from '../syntax/with.js';
 
-/** The recorder becomes a plain list, which has no `list` attribute and another `pop`. */
+const TAKES_A_LIST = words(
+  'len list tuple any all iter str repr format enumerate sorted reversed set bool print map filter',
+);
+
+/** Whether a list does here all that the recorder did. */
+function acceptsList(use: Node): boolean {
+  const outer = bracketed(use);
+  const [access, call] = [accessOn(use), passingOf(use)?.call];
+  if (access) return lastName(access) === 'clear';
+  if (call) return TAKES_A_LIST.has(lastName(calleeOf(call)) ?? '');
+  const isShown = outer.parent?.is('interpolation', 'assert_statement') ?? false;
+  return isTested(use) || isIterated(outer) || subscriptOn(use) !== undefined || isShown;
+}
+
+/** The recorder becomes a plain list, which has no `list` attribute and another `pop`. So every use must be seen. */
 function recorderEdits({ source }: Context, target: Node | undefined): Edit[] | undefined {
   const binding = target?.is('identifier') ? bindingOf(target) : undefined;
   if (!binding) return target ? undefined : [];
-  const edits: Edit[] = [];
-  for (const reader of readersOf(binding)) {
-    const access = accessOn(reader);
-    const isPassedOn =
-      passingOf(reader) &&
-      !/^(?:len|list|any|all|iter|str|repr|format|enumerate|sorted)$/.test(consumerOf(reader) ?? '');
-    // The recorder had `__len__`, so its truth is a list's.
-    if (access && lastName(access) === 'list')
-      edits.push(source.replace({ start: reader.end, end: access.end }, ''));
-    else if ((access && lastName(access) !== 'clear') || (isPassedOn && !isTested(reader))) return undefined;
-  }
-  return edits;
+  const readers = readersOf(binding);
+  const unwrapped = readers.filter((reader) => lastName(accessOn(reader)) === 'list');
+  // A reader that another `with` feeds too may get a real recorder.
+  const isShared = unwrapped.some((reader) => lookUp(reader.text, reader).length > 1);
+  if (isShared || !readers.every((reader) => unwrapped.includes(reader) || acceptsList(reader)))
+    return undefined;
+  return unwrapped.map((reader) =>
+    source.replace({ start: reader.end, end: (accessOn(reader) ?? reader).end }, ''),
+  );
+}
+
+function showsAllWarnings({ project }: Context, statement: Node): boolean {
+  const call = expressionOf(statement);
+  return (
+    calledName(project, call) === 'warnings.simplefilter' &&
+    argumentsOf(call ?? statement)
+      .map(stringOf)
+      .join() === 'always'
+  );
 }
 
 function editsFor(context: Context, call: Node): Edit[] | undefined {
@@ -59,10 +85,10 @@ function editsFor(context: Context, call: Node): Edit[] | undefined {
   const insertion = source.insert(blockLines(source, use.body).start, always);
   return [
     source.replace(call, `${record.text}(record=True)`),
-    insertion,
+    ...(showsAllWarnings(context, first) ? [] : [insertion]),
     ...recorder,
     ...record.edits,
-    ...filter.edits,
+    ...(showsAllWarnings(context, first) ? [] : filter.edits),
   ];
 }
 
@@ -80,14 +106,7 @@ function mayBeNone({ project }: Context, expected: Node): boolean {
     return (
       !isGuarded && meaningsOf(project, expected).some((each) => each.kind === 'node' && each.node.is('none'))
     );
-  return decoratorsOf(test).some((decorator) => {
-    const site = parametrizationOf(project, decoratorValue(decorator));
-    const names: string[] = site?.names?.text.match(/\w+/g) ?? [];
-    const rows = site && names.includes(expected.text) ? bare(site.rows).children.map(bare) : [];
-    return rows.some((row) =>
-      (names.length > 1 ? row.children[names.indexOf(expected.text)] : row)?.is('none'),
-    );
-  });
+  return parametrizedValuesOf(project, binding).some((value) => value.is('none'));
 }
 
 export const warnsNone: PythonRule = {
@@ -96,6 +115,8 @@ export const warnsNone: PythonRule = {
   explanation: `\`pytest.warns(None)\` recorded every warning and asserted nothing; pytest 8.0 refuses it. The replacement \
 records in the same way. A recorder whose \`pop\` is used, or that is passed on, is reported.`,
   impact: 'breaks',
+  changedIn: '8.0',
+  isProof: true,
   fixes: 'yes',
   examples: [
     {
@@ -104,11 +125,12 @@ records in the same way. A recorder whose \`pop\` is used, or that is passed on,
       after: `import warnings\n\nwith warnings.catch_warnings(record=True) as caught:\n    warnings.simplefilter("always")\n    run()\n`,
     },
   ],
+  failsWith: ['TypeError'],
   trigger: {
     words: ['warns'],
     at: /\w+\s*\(\s*(?:(?:expected_warning\s*=\s*)?(?:None\b|[a-z_]\w*\s*[,)])|[^,\n]{1,200}\belse\s+None\b)/y,
   },
-  modern: /\bcatch_warnings\b|\bnullcontext\b/,
+  modern: ['catch_warnings', 'nullcontext'],
   check: (context) =>
     context.nodes('call').flatMap((call) => {
       const expected = bare(argumentFor(call, 0, 'expected_warning') ?? call);

@@ -1,14 +1,18 @@
 import { reachable, unique } from '../../engine/collections.js';
+import { wordOffsets } from '../../engine/text.js';
 import type { AppliedMark } from '../../marks/stacking.js';
 import { type Binding, scopeOf } from '../names/bindings.js';
 import { isParam, markOfCall, markOfMeaning, type MarkValue } from '../names/marks.js';
 import {
   elementsOf,
+  lineageOf,
   type Meaning,
   meaningsOf,
   nodesOf,
   originsOf,
   originsOfBinding,
+  setFromOutside,
+  writtenBasesOf,
 } from '../names/resolve.js';
 import { bindingsIn, finalBindings, readersOf } from '../names/scopes.js';
 import { functionsCalledBy } from '../names/uses.js';
@@ -25,9 +29,7 @@ import {
   lastName,
   passingOf,
   positionalsOf,
-  stringOf,
 } from '../syntax/expressions.js';
-import type { PythonFile } from '../syntax/file.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
 import {
   decoratorsOf,
@@ -37,6 +39,7 @@ import {
   ownNodes,
   returnedBy,
 } from '../syntax/statements.js';
+import { Summary } from '../syntax/summary.js';
 
 export interface PlacedMark extends AppliedMark {
   /** Where the mark is applied. */
@@ -47,7 +50,12 @@ export interface PlacedMark extends AppliedMark {
   readonly call: Node | undefined;
 }
 
-function placed({ name, args }: MarkValue, place: Node, owner: Node | undefined, call?: Node): PlacedMark[] {
+export function placed(
+  { name, args }: MarkValue,
+  place: Node,
+  owner: Node | undefined,
+  call?: Node,
+): PlacedMark[] {
   if (name === undefined) return [];
   const keywords = args.filter((argument) => argument.is('keyword_argument'));
   const has = (kind: string): boolean => args.some((argument) => argument.is(kind));
@@ -63,16 +71,26 @@ function placed({ name, args }: MarkValue, place: Node, owner: Node | undefined,
 }
 
 /** The marks of an expression that is one mark or a list of them. */
-function marksIn(project: Project, place: Node, owner: Node | undefined): PlacedMark[] {
+export function marksIn(project: Project, place: Node, owner: Node | undefined): PlacedMark[] {
   const direct = meaningsOf(project, place);
-  const isOne = direct.some((meaning) => markOfMeaning(project, meaning));
-  const listed = place.is('identifier', 'attribute') ? rowsReaching : elementsOf;
-  return (isOne ? direct : listed(project, place))
-    .flatMap((meaning) => {
+  const marksAmong = (meanings: readonly Meaning[]): PlacedMark[] =>
+    meanings.flatMap((meaning) => {
       const mark = markOfMeaning(project, meaning);
       return mark ? placed(mark, place, owner, meaning.kind === 'node' ? meaning.node : undefined) : [];
-    })
-    .slice(0, isOne ? 1 : undefined);
+    });
+  const one = marksAmong(direct);
+  if (one.length > 0) return one.slice(0, 1);
+  const listed = marksAmong(
+    (place.is('identifier', 'attribute') ? rowsReaching : elementsOf)(project, place),
+  );
+  // One mark object may stand in a list twice, and then applies twice.
+  const items = direct.flatMap((each) =>
+    each.kind === 'node' && each.node.is('list', 'tuple') ? each.node.children : [],
+  );
+  const repeated = items.filter(
+    (item) => items.find(({ text }) => text === item.text) !== item && !item.is('call'),
+  );
+  return [...listed, ...repeated.flatMap((item) => marksAmong(meaningsOf(project, item)).slice(0, 1))];
 }
 
 /** What `+=`, `append`, `insert` and `extend` add to a named list. */
@@ -86,18 +104,48 @@ function additionsTo(binding: Binding): Node[] {
 }
 
 function pytestmarkValues(project: Project, scope: Node): Node[] {
-  return finalBindings(scope, 'pytestmark')
+  return [
+    ...(scope.is('function_definition') ? [] : finalBindings(scope, 'pytestmark')),
+    ...(scope.is('module') ? [] : setFromOutside(scope, 'pytestmark')),
+  ]
     .flatMap((binding) => originsOfBinding(project, binding))
     .flatMap((origin) =>
       origin.kind === 'binding' ? [origin.binding.value ?? [], additionsTo(origin.binding)].flat() : [],
     );
 }
 
-/** The calls in `name = mark(name)` after a definition. */
+/** The calls that are handed a definition where it stands, as in `name = mark(name)`. */
 function rewrappingsOf(definition: Node): Node[] {
-  const name = nameOf(definition);
-  const values = name ? bindingsIn(scopeOf(definition), name).flatMap(({ value }) => value ?? []) : [];
-  return values.filter((value) => value.is('call') && argumentsOf(value)[0]?.text === name);
+  const [name, scope] = [nameOf(definition), scopeOf(definition)];
+  if (!name) return [];
+  const summary = Summary.of(definition.file.document);
+  const isBeside = (at: number): boolean =>
+    summary.around(at).length === summary.around(definition.start).length;
+  const offsets = wordOffsets(definition.file.text, name, { start: definition.end, end: scope.end });
+  return definition.file
+    .identifiersAt(name, offsets.filter(isBeside))
+    .flatMap((mention) => passingOf(mention)?.call ?? [])
+    .filter(
+      (call) =>
+        argumentsOf(call).length === 1 &&
+        scopeOf(call) === scope &&
+        !callOf(call) &&
+        !call.parent?.is('decorator'),
+    );
+}
+
+/** The marks in `Base = mark(Base)`, where that stands outside the file of the base. */
+export function marksOnBasesOf(project: Project, definition: Node): PlacedMark[] {
+  const wrappings = (meaning: Meaning): Node[] => {
+    const call = meaning.kind === 'node' && meaning.node.is('call') ? meaning.node : undefined;
+    const [inner, more] = call ? argumentsOf(call) : [];
+    return call && inner && !more ? [...meaningsOf(project, inner).flatMap(wrappings), call] : [];
+  };
+  const counted = lineageOf(project, definition).flatMap(rewrappingsOf);
+  return writtenBasesOf(project, definition)
+    .flatMap(wrappings)
+    .filter((call) => !counted.includes(call))
+    .flatMap((call) => marksIn(project, calleeOf(call), definition));
 }
 
 /** What a decorator of the project calls on the function that it is given, or puts on its wrapper. */
@@ -122,7 +170,7 @@ function appliedInside(project: Project, decorator: Node): Node[] {
 
 /** The marks that a function, class or module carries itself, closest first. */
 export const marksOf = perProject((project, owner: Node): readonly PlacedMark[] => {
-  const assigned = owner.is('function_definition') ? [] : pytestmarkValues(project, owner);
+  const assigned = pytestmarkValues(project, owner);
   const decorators = [
     ...decoratorsOf(owner).map(decoratorValue).reverse(),
     ...rewrappingsOf(owner).map(calleeOf),
@@ -196,27 +244,4 @@ function rowsReaching(project: Project, rows: Node): Meaning[] {
     ...laterSourcesOf(project, list).items.flatMap((item) => meaningsOf(project, item)),
   ]);
   return unique([...elementsOf(project, rows), ...later]);
-}
-
-export interface RunTimeMark {
-  readonly call: Node;
-  /** Undefined where only a run could tell. */
-  readonly mark: PlacedMark | undefined;
-}
-
-/** The calls of `applymarker` and `add_marker` in a file. */
-export function runTimeMarksIn(project: Project, file: PythonFile): RunTimeMark[] {
-  return ['applymarker', 'add_marker']
-    .flatMap((method) => file.identifiers(method))
-    .flatMap((name) => (name.role === 'attribute' ? (callOf(name.parent) ?? []) : []))
-    .sort((a, b) => a.start - b.start)
-    .map((call) => {
-      const [argument = call] = argumentsOf(call);
-      const name = stringOf(argument);
-      const [mark] =
-        name === undefined
-          ? marksIn(project, argument, undefined)
-          : placed({ name, args: [], isUnclear: false }, argument, undefined);
-      return { call, mark };
-    });
 }

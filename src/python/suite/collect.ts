@@ -1,25 +1,29 @@
-import { reachable, unique } from '../../engine/collections.js';
+import { lazily, reachable, unique } from '../../engine/collections.js';
+import { wordOffsets } from '../../engine/text.js';
 import type { MarkedTest } from '../../marks/stacking.js';
 import { namesBoundBy } from '../names/imports.js';
-import { fixtureNameOf, markOf } from '../names/marks.js';
+import { fixtureDecoratorOf, fixtureNameOf, markOf } from '../names/marks.js';
 import {
   classMember,
+  definitionsBehind,
   exportedBy,
   externalBasesOf,
   lineageOf,
   meaningsOfOrigin,
   type Origin,
-  originsOf,
+  originsOfBinding,
   starSourcesOf,
 } from '../names/resolve.js';
 import { finalBindings } from '../names/scopes.js';
+import { STANDARD_LIBRARY } from '../names/well-known.js';
 import { perProject, type Project } from '../project.js';
-import { argumentsOf, calleeOf } from '../syntax/expressions.js';
+import { consumerOf, lastName } from '../syntax/expressions.js';
 import { LazyBlock, type PythonFile } from '../syntax/file.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
-import { FUNCTIONS, hasDecorator, nameOf } from '../syntax/statements.js';
-import { marksOf, type PlacedMark, rowMarksOf } from './applied.js';
-import { fixtureRowsOf } from './fixtures.js';
+import { decoratorsOf, decoratorValue, FUNCTIONS, hasDecorator, nameOf } from '../syntax/statements.js';
+import { Summary } from '../syntax/summary.js';
+import { marksOf, marksOnBasesOf, type PlacedMark, rowMarksOf } from './applied.js';
+import { fixturesOf } from './fixtures.js';
 import { fileIdOf, namingOf } from './naming.js';
 
 /** One test function as pytest would collect it, before parametrization. */
@@ -32,6 +36,21 @@ export interface Test extends MarkedTest {
   readonly inherited: readonly PlacedMark[];
   readonly rows: readonly (readonly (readonly PlacedMark[])[])[];
 }
+
+/** A class as pytest would collect it in one file. */
+export interface TestClass {
+  readonly definition: Node;
+  /** Its own, without those of nested classes. Empty only where tests may come from code that cannot be seen. */
+  readonly tests: readonly Test[];
+  readonly hasNestedTests: boolean;
+}
+
+interface Collection {
+  readonly tests: readonly Test[];
+  readonly classes: readonly TestClass[];
+}
+
+const NOTHING: Collection = { tests: [], classes: [] };
 
 /** The names that a module or class body defines or imports, in order. */
 export function namesDefinedIn(scope: Node): string[] {
@@ -57,22 +76,62 @@ function declaresTest(scopes: readonly Node[]): boolean | undefined {
   return flag && !flag.is('false', 'none');
 }
 
+function isAbstract(project: Project, definition: Node): boolean {
+  const lineage = lineageOf(project, definition);
+  const isAbc =
+    externalBasesOf(project, definition).includes('abc.ABC') ||
+    lineage.some((each) =>
+      each.child('superclasses')?.children.some((base) => lastName(base.child('value')) === 'ABCMeta'),
+    );
+  const isAbstractMember = (name: string): boolean =>
+    classMember(lineage, name).some(({ site }) =>
+      decoratorsOf(site).some((each) => lastName(decoratorValue(each))?.startsWith('abstract')),
+    );
+  return isAbc && lineage.flatMap(namesDefinedIn).some(isAbstractMember);
+}
+
+/** Whether a base from outside the project, a decorator, a metaclass or `setattr` may give the class tests. */
+function mayGainTests(project: Project, definition: Node): boolean {
+  const isShaped = (each: Node): boolean =>
+    decoratorsOf(each).some((decorator) => !markOf(project, decoratorValue(decorator))) ||
+    (each.child('superclasses')?.children.some((base) => base.is('keyword_argument')) ?? false) ||
+    classMember([each], '__metaclass__').length > 0;
+  const isExtended = definition.file
+    .identifiers(nameOf(definition))
+    .some((name) => consumerOf(name) === 'setattr');
+  return (
+    foreignBasesOf(project, definition).length > 0 ||
+    isExtended ||
+    lineageOf(project, definition).some(isShaped)
+  );
+}
+
+/** The bases whose methods cannot be seen, without those of the standard library. */
+export function foreignBasesOf(project: Project, definition: Node): string[] {
+  return externalBasesOf(project, definition).filter(
+    (base) => !STANDARD_LIBRARY.has(base.split('.')[0] ?? ''),
+  );
+}
+
 /** Whether pytest collects this class when a test module holds it under `name`. */
-export function isCollectedClass(project: Project, definition: Node, name: string, path: string): boolean {
+function isCollectedClass(project: Project, definition: Node, name: string, path: string): boolean {
   const lineage = lineageOf(project, definition);
   if (declaresTest(lineage) === false) return false;
   if (isUnitTestClass(project, definition)) return true;
   const hasConstructor = ['__init__', '__new__'].some((method) => classMember(lineage, method).length > 0);
-  return !hasConstructor && (declaresTest(lineage) ?? namingOf(path).isTestClass(name));
+  return (
+    !hasConstructor &&
+    !hasDecorator(definition, 'dataclass') &&
+    !isAbstract(project, definition) &&
+    (declaresTest(lineage) ?? namingOf(path).isTestClass(name))
+  );
 }
 
 function definitionAmong(project: Project, origins: readonly Origin[]): Node | undefined {
   const meaning = origins
     .flatMap((origin) => meaningsOfOrigin(project, origin))
+    .flatMap((each) => definitionsBehind(project, each))
     .findLast((each) => each.kind === 'node');
-  const [wrapped] =
-    meaning?.node.is('call') && markOf(project, calleeOf(meaning.node)) ? argumentsOf(meaning.node) : [];
-  if (wrapped) return definitionAmong(project, originsOf(project, wrapped));
   return meaning?.node.is('function_definition', 'class_definition') ? meaning.node : undefined;
 }
 
@@ -83,52 +142,109 @@ function testOf(
   definition: Node,
   classes: readonly Node[],
 ): Test {
-  const own = marksOf(project, definition);
-  // A class lists the marks of its bases first.
-  const owners = [...classes.flatMap((each) => lineageOf(project, each).toReversed()), file.root];
-  const inherited = owners.flatMap((owner) => marksOf(project, owner));
-  const direct = [...own, ...inherited].flatMap(({ name, call }) =>
-    [(name === 'parametrize' && rowMarksOf(project, call)) || []].filter((rows) => rows.length > 0),
-  );
-  const test = { id, file, definition, classes, own, inherited };
-  return { ...test, rows: [...direct, ...fixtureRowsOf(project, test)] };
+  // Most questions need the marks of few tests, and the rows of fewer.
+  const inherited = lazily(() => [
+    // A class lists the marks of its bases first.
+    ...classes
+      .flatMap((each) => lineageOf(project, each).toReversed())
+      .flatMap((owner) => [...marksOnBasesOf(project, owner), ...marksOf(project, owner)]),
+    ...marksOf(project, file.root),
+  ]);
+  const rows = lazily(() => [
+    ...[...test.own, ...test.inherited].flatMap(({ name, call }) =>
+      [(name === 'parametrize' && rowMarksOf(project, call)) || []].filter(({ length }) => length > 0),
+    ),
+    ...fixturesOf(project, test).flatMap(({ definition: fixture }) =>
+      [(fixture && rowMarksOf(project, fixtureDecoratorOf(project, fixture))) ?? []].filter(
+        ({ length }) => length > 0,
+      ),
+    ),
+  ]);
+  const test: Test = {
+    id,
+    file,
+    definition,
+    classes,
+    get own() {
+      return marksOf(project, definition);
+    },
+    get inherited() {
+      return inherited();
+    },
+    get rows() {
+      return rows();
+    },
+  };
+  return test;
 }
 
-function collect(project: Project, file: PythonFile, prefix: string, classes: readonly Node[]): Test[] {
+/** The names that the module deletes, or whose `__test__` it turns off. */
+function switchedOffIn(file: PythonFile): string[] {
+  const statements = ['del', '__test__']
+    .flatMap((word) => wordOffsets(file.text, word))
+    .filter((at) => Summary.of(file.document).around(at).length === 1);
+  return file.nodesAround(statements, ['delete_statement', 'assignment']).flatMap((node) => {
+    if (node.is('delete_statement'))
+      return node.children
+        .flatMap((each) => (each.is('expression_list') ? each.children : each))
+        .map(({ text }) => text);
+    const target = node.child('right')?.is('false') ? node.child('left') : undefined;
+    return (lastName(target) === '__test__' && target?.child('object')?.text) || [];
+  });
+}
+
+function collectClass(project: Project, file: PythonFile, id: string, classes: readonly Node[]): Collection {
+  const [inner, definition] = [collect(project, file, id, classes), classes[0]];
+  if (!definition) return inner;
+  const tests = inner.tests.filter((test) => test.classes[0] === definition);
+  const own =
+    tests.length > 0 || mayGainTests(project, definition)
+      ? [{ definition, tests, hasNestedTests: tests.length < inner.tests.length }]
+      : [];
+  return { tests: inner.tests, classes: [...own, ...inner.classes] };
+}
+
+function collect(project: Project, file: PythonFile, prefix: string, classes: readonly Node[]): Collection {
   const [owner] = classes;
   const lineage = owner ? lineageOf(project, owner) : [];
   const starred = (importer: PythonFile): PythonFile[] => starSourcesOf(project, importer);
   const scopes = owner ? lineage : reachable([file], starred).map(({ root }) => root);
   const naming = namingOf(file.path);
-  const switchedOff: string[] =
-    (owner ? undefined : file.text.match(/(?<=^del )\w+|^\w+(?=\.__test__ = False)/gm)) ?? [];
-  const hasOnlyRunTest = !lineage.flatMap(namesDefinedIn).some((name) => name.startsWith('test'));
+  const switchedOff = owner ? [] : switchedOffIn(file);
+  const names = unique(scopes.toReversed().flatMap(namesDefinedIn)).filter(
+    (name) => !switchedOff.includes(name),
+  );
+  const isUnitTest = owner !== undefined && isUnitTestClass(project, owner);
   const isTestFunction = (name: string): boolean =>
-    owner && isUnitTestClass(project, owner)
-      ? name.startsWith('test') || (name === 'runTest' && hasOnlyRunTest)
+    isUnitTest
+      ? name.startsWith('test') || (name === 'runTest' && !names.some((each) => each.startsWith('test')))
       : naming.isTestFunction(name);
 
-  return unique(scopes.toReversed().flatMap(namesDefinedIn)).flatMap((name) => {
-    const mayBeClass = /^_*[A-Z]/.test(name) || naming.isTestClass(name);
-    if (!mayBeClass && !isTestFunction(name)) return [];
-    const members = classMember(lineage, name).map((binding): Origin => ({ kind: 'binding', binding }));
+  const parts = names.map((name): Collection => {
+    const mayBeClass = !isUnitTest && (/^_*[A-Z]/.test(name) || naming.isTestClass(name));
+    if (!mayBeClass && !isTestFunction(name)) return NOTHING;
+    const members = classMember(lineage, name).flatMap((binding) => originsOfBinding(project, binding));
     const definition = definitionAmong(project, owner ? members : exportedBy(project, file, name));
     const id = `${prefix}::${name}`;
-    const isSwitchedOff = switchedOff.includes(name);
-    if (!definition || classes.includes(definition) || isSwitchedOff || hasDecorator(definition, 'property'))
-      return [];
-    if (definition.is('class_definition')) {
+    if (!definition || classes.includes(definition) || hasDecorator(definition, 'property')) return NOTHING;
+    if (definition.is('class_definition'))
       return isCollectedClass(project, definition, name, file.path)
-        ? collect(project, file, id, [definition, ...classes])
-        : [];
-    }
-    return isTestFunction(name) && !fixtureNameOf(project, definition)
-      ? testOf(project, file, id, definition, classes)
-      : [];
+        ? collectClass(project, file, id, [definition, ...classes])
+        : NOTHING;
+    const isTest =
+      isTestFunction(name) &&
+      !fixtureNameOf(project, definition) &&
+      !decoratorsOf(definition).some((each) => lastName(decoratorValue(each)) === 'nottest');
+    return isTest ? { tests: [testOf(project, file, id, definition, classes)], classes: [] } : NOTHING;
   });
+  return { tests: parts.flatMap(({ tests }) => tests), classes: parts.flatMap((part) => part.classes) };
 }
 
-export const testsOf = perProject((project, file: PythonFile): readonly Test[] => {
+/** What pytest finds in a file, if it collects that file at all. */
+export const collectionOf = perProject((project, file: PythonFile): Collection => {
   const isDisabled = finalBindings(file.root, '__test__').at(-1)?.value?.is('false');
-  return isDisabled ? [] : collect(project, file, fileIdOf(project, file.path), []);
-}, []);
+  return isDisabled ? NOTHING : collect(project, file, fileIdOf(project, file.path), []);
+}, NOTHING);
+
+export const testsOf = (project: Project, file: PythonFile): readonly Test[] =>
+  collectionOf(project, file).tests;

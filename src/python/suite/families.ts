@@ -1,27 +1,38 @@
-import { reachable } from '../../engine/collections.js';
+import { reachable, unique } from '../../engine/collections.js';
+import { wordOffsets } from '../../engine/text.js';
 import { lineageOf } from '../names/resolve.js';
-import { mentionsOf } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
 import type { Node } from '../syntax/node.js';
-import { nameOf } from '../syntax/statements.js';
-import { isCollectedClass } from './collect.js';
-import { namingOf } from './naming.js';
+import { FUNCTIONS, nameOf, ownerOf } from '../syntax/statements.js';
+import { Summary } from '../syntax/summary.js';
+import { collectionOf, type Test, type TestClass, testsOf } from './collect.js';
+import { follow, type Mentions, testFilesAmong } from './reach.js';
 
-const subclassesOf = perProject((project, definition: Node): readonly Node[] => {
+/** A class is passed on by being derived from, imported, given another name or returned. */
+const mentionsOfClass = perProject((project, definition: Node): readonly Mentions[] => {
   const { document } = definition.file;
-  const name = nameOf(definition);
-  const mayDerive = new RegExp(`\\bclass \\w+\\s*\\([^:]{0,300}?\\b${name}\\b|\\b${name}[\\s\\\\]+as\\b`);
-  if (![document, ...project.graph.usersOf(document, name)].some(({ text }) => mayDerive.test(text)))
-    return [];
-  return mentionsOf(project, definition).flatMap(({ parent }) =>
-    parent?.role === 'superclasses' ? (parent.parent ?? []) : [],
-  );
+  const seeds = [{ document, offsets: wordOffsets(document.text, nameOf(definition)) }];
+  return follow(project, seeds, (entries, summary, offset) => {
+    const isInFunction = entries.slice(0, -1).some(({ kind }) => kind === 'function');
+    return !isInFunction || entries.at(-1)?.kind === 'class' || summary.lineAt(offset)[0]?.text === 'return';
+  });
 }, []);
 
 /** The class and all classes of the project that derive from it. */
-export function descendantClassesOf(project: Project, definition: Node): Node[] {
-  return reachable([definition], (each) => subclassesOf(project, each));
-}
+export const descendantClassesOf = perProject((project, definition: Node): readonly Node[] => {
+  const derived = mentionsOfClass(project, definition).flatMap(({ document, offsets }) => {
+    const headers = offsets.filter((offset) => Summary.of(document).around(offset).at(-1)?.kind === 'class');
+    return headers.flatMap(
+      (offset) => project.parsed(document)?.nodeAt(offset).enclosing('class_definition') ?? [],
+    );
+  });
+  const direct = unique(derived).filter(
+    (each) => each !== definition && lineageOf(project, each).includes(definition),
+  );
+  // A class inside a function or another class has no module-level name to be followed by.
+  const local = direct.filter((each) => each.enclosing('class_definition', ...FUNCTIONS));
+  return unique([definition, ...direct, ...local.flatMap((each) => descendantClassesOf(project, each))]);
+}, []);
 
 /** Every class that shares an instance with this one through some subclass. */
 export function familyOf(project: Project, definition: Node, matters: (member: Node) => boolean): Node[] {
@@ -32,14 +43,26 @@ export function familyOf(project: Project, definition: Node, matters: (member: N
   );
 }
 
-export function isTestClass(project: Project, definition: Node): boolean {
-  const { path } = definition.file;
-  return namingOf(path).isTestFile(path) && isCollectedClass(project, definition, nameOf(definition), path);
-}
+/** The collected classes that are this class or derive from it, wherever they are collected. */
+export const testClassesOf = perProject(
+  (project, definition: Node): readonly TestClass[] =>
+    testFilesAmong(project, mentionsOfClass(project, definition))
+      .flatMap((file) => collectionOf(project, file).classes)
+      .filter((each) => lineageOf(project, each.definition).includes(definition)),
+  [],
+);
 
-export function isCollectedOrInherited(project: Project, definition: Node): boolean {
-  return (
-    isTestClass(project, definition) ||
-    descendantClassesOf(project, definition).some((each) => isTestClass(project, each))
+/** Each time that pytest collects this function as a test. */
+export function testsFrom(project: Project, definition: Node): Test[] {
+  const owner = ownerOf(definition);
+  if (owner)
+    return testClassesOf(project, owner).flatMap(({ tests }) =>
+      tests.filter((test) => test.definition === definition),
+    );
+  const seeds = [{ document: definition.file.document, offsets: [definition.start] }];
+  const files = testFilesAmong(
+    project,
+    follow(project, seeds, (entries) => entries.length === 1),
   );
+  return files.flatMap((file) => testsOf(project, file)).filter((test) => test.definition === definition);
 }

@@ -1,69 +1,165 @@
-import { reachable } from '../../engine/collections.js';
+import { dirname } from 'node:path';
+import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
+import { cached, reachable } from '../../engine/collections.js';
+import { contains, hasWord } from '../../engine/text.js';
+import { scopeOf } from '../names/bindings.js';
+import { importsOf, moduleOf, namesBoundBy } from '../names/imports.js';
 import { fixtureDecoratorOf, fixtureNameOf } from '../names/marks.js';
 import { lineageOf } from '../names/resolve.js';
+import { finalBindings } from '../names/scopes.js';
+import { constantsOf } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
-import { argumentFor, argumentsOf, keywordOf, stringOf } from '../syntax/expressions.js';
-import { LazyBlock, type PythonFile } from '../syntax/file.js';
+import { namesOfLiteral } from '../rows/parametrizations.js';
+import { argumentFor, argumentsOf, calleeOf, keywordOf, lastName, stringOf } from '../syntax/expressions.js';
+import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
-import { definitionOf, parametersOf } from '../syntax/statements.js';
-import { type PlacedMark, rowMarksOf } from './applied.js';
+import {
+  decoratorsOf,
+  decoratorValue,
+  hasDecorator,
+  nameOf,
+  ownerOf,
+  parametersOf,
+} from '../syntax/statements.js';
+import { Summary } from '../syntax/summary.js';
+import { FIXTURE_WORDS } from '../triggers.js';
+import type { Test } from './collect.js';
 
-interface Requester {
-  readonly file: PythonFile;
-  readonly definition: Node;
-  readonly classes: readonly Node[];
-  readonly own: readonly PlacedMark[];
-  readonly inherited: readonly PlacedMark[];
+/** A fixture that a test gets. */
+export interface UsedFixture {
+  readonly name: string;
+  /** Undefined for one of pytest or of a plugin. */
+  readonly definition: Node | undefined;
+  /** The class or module whose autouse fixtures ask for it, if any do. The outermost counts. */
+  readonly autouseIn: Node | undefined;
 }
 
-/** The fixtures that a module or class defines, by name. */
+function definedIn(project: Project, scope: Node): Node[] {
+  const { file } = scope;
+  if (!FIXTURE_WORDS.some((word) => hasWord(file.text, word))) return [];
+  return Summary.of(file.document)
+    .fixtures()
+    .filter((entry) => contains(scope, entry))
+    .flatMap(({ start }) => file.nodeAt(start).enclosing('decorated_definition')?.child('definition') ?? [])
+    .filter((definition) => scopeOf(definition) === scope && fixtureDecoratorOf(project, definition));
+}
+
+/** The fixtures that a module takes from others of the project, each under the name that it has here. */
+function importedInto(project: Project, file: PythonFile): (readonly [string, Node])[] {
+  const imports = Summary.of(file.document).entries.filter(({ kind }) => kind === 'import');
+  const { stems } = importsOf(file.document);
+  const offersFixtures = (path: string): boolean =>
+    FIXTURE_WORDS.some((word) => hasWord(project.workspace.document(path)?.text ?? '', word));
+  if (!stems.some((stem) => project.graph.filesCalled(stem, file.path).some(offersFixtures))) return [];
+  return file
+    .nodesAround(
+      imports.map(({ start }) => start),
+      ['import_from_statement'],
+    )
+    .flatMap((statement) => {
+      const home = project.fileOfModule(project.modules.find(moduleOf(statement), file.path));
+      const offered = home ? [...fixturesIn(project, home.root)] : [];
+      if (statement.children.some((each) => each.is('wildcard_import'))) return offered;
+      return namesBoundBy(statement).flatMap((bound) => {
+        const written = bound.role === 'alias' ? bound.parent?.child('name')?.text : bound.text;
+        return offered
+          .filter(([, fixture]) => nameOf(fixture) === written)
+          .map(([name, fixture]) => [name === written ? bound.text : name, fixture] as const);
+      });
+    });
+}
+
+/** The fixtures that a module or class holds, by name. */
 export const fixturesIn = perProject((project, scope: Node): ReadonlyMap<string, Node> => {
-  const block = scope.child('body') ?? scope;
-  if (!(block instanceof LazyBlock)) return new Map();
-  const mayBeFixture = block.spans.filter(
-    (span) => span.name && /fixture/.test(scope.file.text.slice(span.start, span.ownStart)),
-  );
-  const definitions = mayBeFixture.flatMap((span) => block.statementsOf(span)).map(definitionOf);
-  return new Map(
-    definitions.flatMap((each) =>
-      [fixtureNameOf(project, each) ?? []].flat().map((name) => [name, each] as const),
-    ),
-  );
+  const own = definedIn(project, scope).map((each) => [fixtureNameOf(project, each) ?? '', each] as const);
+  return new Map([...(scope.is('module') ? importedInto(project, scope.file) : []), ...own]);
 }, new Map());
 
-/** The marked rows that reach a test through the parametrized fixtures that it requests. */
-export function fixtureRowsOf(project: Project, test: Requester): PlacedMark[][][] {
-  const conftests = project.conftestRootsOf(test.file.path);
-  const scopes = [...test.classes.flatMap((each) => lineageOf(project, each)), test.file.root, ...conftests];
-  const tables = scopes.map((scope) => fixturesIn(project, scope));
-  const fixtureCalled = (name: string): Node | undefined =>
-    tables.find((table) => table.has(name))?.get(name);
-  const isAutouse = (fixture: Node): boolean =>
-    keywordOf(fixtureDecoratorOf(project, fixture) ?? fixture, 'autouse')
-      ?.child('value')
-      ?.is('true') ?? false;
+/** A module, the `conftest.py` files above it, and the plugins of the project that they name. Nearest first. */
+export const fixtureModulesOf = perProject((project, file: PythonFile): readonly Node[] => {
+  const pluginsOf = (root: Node): Node[] =>
+    finalBindings(root, 'pytest_plugins')
+      .flatMap(({ value }) => (value?.is('list', 'tuple') ? value.children : (value ?? [])))
+      .flatMap(
+        (name) =>
+          project.fileOfModule(project.modules.find(stringOf(name) ?? '?', root.file.path))?.root ?? [],
+      );
+  return reachable([file.root, ...project.conftestRootsOf(file.path)], pluginsOf);
+}, []);
 
+export function fixtureOptionOf(project: Project, fixture: Node, option: string): Node | undefined {
+  return keywordOf(fixtureDecoratorOf(project, fixture) ?? fixture, option)?.child('value');
+}
+
+/** The fixtures that a function asks for through its parameters. */
+export function requestsOf(definition: Node): string[] {
+  const parameters = parametersOf(definition).slice(
+    ownerOf(definition) && !hasDecorator(definition, 'staticmethod') ? 1 : 0,
+  );
+  // `mock.patch` with no new value fills a parameter itself.
+  const patched = decoratorsOf(definition)
+    .map(decoratorValue)
+    .filter((value) => {
+      const callee = calleeOf(value);
+      const given =
+        lastName(callee) === 'patch'
+          ? 1
+          : lastName(callee.child('object')) === 'patch' && lastName(callee) === 'object'
+            ? 2
+            : 0;
+      return given > 0 && !argumentFor(value, given, 'new');
+    });
+  return parameters
+    .slice(patched.length)
+    .filter(({ parent }) => !parent?.child('value'))
+    .map(({ text }) => text);
+}
+
+/** Every fixture that a test gets, those that its fixtures ask for included. */
+export function fixturesOf(project: Project, test: Test): UsedFixture[] {
+  const scopes = [
+    ...test.classes.flatMap((each) => lineageOf(project, each)),
+    ...fixtureModulesOf(project, test.file),
+  ];
+  const definitionsOf = (name: string): Node[] =>
+    scopes.flatMap((scope) => fixturesIn(project, scope).get(name) ?? []);
   const calls = (name: string): Node[] =>
     [...test.own, ...test.inherited].flatMap((mark) => (mark.name === name && mark.call) || []);
-  const given = calls('parametrize').flatMap(
-    (call) => argumentFor(call, 0, 'argnames')?.text.match(/\w+/g) ?? [],
-  );
-  const requestsOf = (definition: Node | undefined): string[] =>
-    (definition ? parametersOf(definition) : [])
-      .map(({ text }) => text)
-      .filter((name) => !given.includes(name));
-  const requested = [
-    ...tables.flatMap((table) =>
-      [...table].filter(([, fixture]) => isAutouse(fixture)).map(([name]) => name),
-    ),
+  const given = calls('parametrize')
+    .filter((call) => !argumentFor(call, 2, 'indirect'))
+    .flatMap(
+      (call) => constantsOf(project, argumentFor(call, 0, 'argnames') ?? call, namesOfLiteral)?.flat() ?? [],
+    );
+  // A fixture that asks for its own name gets the one that it overrides.
+  const inUse = (name: string): Node[] =>
+    definitionsOf(name).filter((_, index, all) =>
+      all.slice(0, index).every((nearer) => requestsOf(nearer).includes(name)),
+    );
+  const closure = (names: readonly string[]): string[] =>
+    reachable(names, (name) => (given.includes(name) ? [] : inUse(name).flatMap(requestsOf))).filter(
+      (name) => !given.includes(name),
+    );
+
+  const holders = new Map<string, Node | undefined>();
+  for (const scope of scopes.toReversed()) {
+    const autouse = [...fixturesIn(project, scope)].filter(
+      ([, each]) => fixtureOptionOf(project, each, 'autouse')?.is('false') === false,
+    );
+    for (const name of closure(autouse.map(([each]) => each))) cached(holders, name, () => scope);
+  }
+  const used = [
     ...calls('usefixtures')
       .flatMap(argumentsOf)
-      .flatMap((argument) => stringOf(argument) ?? []),
-    ...requestsOf(test.definition),
+      .map((each) => stringOf(each) ?? '?'),
+    ...(listOption(pytestConfigOf(dirname(test.file.path)), 'usefixtures') ?? []),
   ];
-  return reachable(requested, (name) => requestsOf(fixtureCalled(name))).flatMap((name) => {
-    const fixture = fixtureCalled(name);
-    const rows = fixture && rowMarksOf(project, fixtureDecoratorOf(project, fixture));
-    return rows ? [rows] : [];
-  });
+  for (const name of closure([...used, ...requestsOf(test.definition)]))
+    cached(holders, name, () => undefined);
+  return [...holders].flatMap(([name, autouseIn]) =>
+    (inUse(name).length > 0 ? inUse(name) : [undefined]).map((definition) => ({
+      name,
+      definition,
+      autouseIn,
+    })),
+  );
 }

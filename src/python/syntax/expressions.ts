@@ -211,3 +211,13 @@ export function stringOf(node: Node | undefined): string | undefined {
   const isKnown = [...body.matchAll(/\\([^])/g)].every(([, character = '']) => character in ESCAPES);
   return isKnown ? body.replace(/\\([^])/g, (_, character: string) => ESCAPES[character] ?? '') : undefined;
 }
+
+/** The name at the start of `a.b(c).d[e]`. */
+export function rootOf(node: Node): Node {
+  const inner = bare(node);
+  const next =
+    inner.child('function') ??
+    inner.child('object') ??
+    (inner.is('subscript') ? inner.child('value') : undefined);
+  return next ? rootOf(next) : inner;
+}

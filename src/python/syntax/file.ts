@@ -163,6 +163,13 @@ export class PythonFile {
     return node;
   }
 
+  /** The smallest node that covers `range`. */
+  nodeSpanning({ start, end }: Range): Node {
+    let node = this.nodeAt(start);
+    while (node.parent && node.end < end) node = node.parent;
+    return node;
+  }
+
   /** Identifiers called `name`, and unreadable statements that mention it. */
   identifiers(name: string, range?: Range): Node[] {
     return this.identifiersAt(name, wordOffsets(this.text, name, range));

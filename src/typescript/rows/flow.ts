@@ -26,7 +26,7 @@ import {
   objectOf,
   wrapped,
 } from '../syntax/expressions.js';
-import { parametrizationAround, widthOf } from './parametrizations.js';
+import { parametrizationAround, rowWidthOf } from './parametrizations.js';
 
 type Step = RowStep<ts.Node>;
 
@@ -85,7 +85,7 @@ function stepOf(project: Project, node: ts.Node, depth: number): Step {
   const { parent } = node;
   if (isWrapper(parent)) return moves([parent]);
   const site = parametrizationAround(project, node);
-  if (site) return site.rows === node ? { kind: 'parametrizes', width: widthOf(project, site) } : READ;
+  if (site) return site.rows === node ? { kind: 'parametrizes', width: rowWidthOf(project, site) } : READ;
   const holder =
     variableFedBy(node)?.text ??
     (ts.isObjectLiteralElementLike(parent) || ts.isPropertyDeclaration(parent) ? keyOf(parent) : undefined);

@@ -61,7 +61,7 @@ function widthOfLiteral(literal: ts.Node): Width | undefined {
   return names === undefined ? undefined : widthOfNames(names);
 }
 
-export function widthOf(project: Project, { names }: Parametrization): Width {
+export function rowWidthOf(project: Project, { names }: Parametrization): Width {
   return names ? (theOnly(constantsOf(project, names, widthOfLiteral) ?? []) ?? 'unknown') : 'whole';
 }
 

@@ -21,8 +21,8 @@ import {
   parametrizationAround,
   parametrizationOf,
   rowListOf,
+  rowWidthOf,
   specifierOf,
-  widthOf,
 } from '../rows/parametrizations.js';
 import { mayBeRow, optionsPart, valuesFor } from '../rows/values.js';
 import { wrappedRowAt } from '../rows/wrapped.js';
@@ -206,7 +206,7 @@ function checkSite(context: Context, site: Parametrization): Report[] {
   const uses = sites?.flatMap((each) => idsOf(each) ?? []) ?? [];
   if (!ids || !list || sites?.[0] !== site || !uses.every((use) => context.isWanted(SEPARATE_IDS.id, use)))
     return [];
-  const width = theOnly(sites.map((each) => widthOf(project, each))) ?? 'unknown';
+  const width = theOnly(sites.map((each) => rowWidthOf(project, each))) ?? 'unknown';
   const reports = separateIdsReports(context.source, {
     uses: uses.map(rangeOf),
     width,

@@ -1,0 +1,119 @@
+import { memoized } from '../../engine/collections.js';
+import { holding } from '../../engine/text.js';
+import type { Document, Range } from '../../engine/types.js';
+import { PythonFile } from './file.js';
+import { definedAt, lineIndexAt, lineOf } from './outline.js';
+import { isAssignmentOperator, type Token, tokensIn, tokensInside } from './tokens.js';
+
+/** A definition, or one line of code outside any. `if` and `try` blocks are looked through. */
+export interface Entry extends Range {
+  readonly kind: 'class' | 'function' | 'import' | 'statement';
+  /** What it defines, imports or assigns to. */
+  readonly names: readonly string[];
+  /** The last word of each decorator's name. */
+  readonly decorators: readonly string[];
+  /** The indexes of a definition's lines after its header. */
+  readonly body: Range;
+}
+
+const NONE: readonly string[] = [];
+const KEYWORDS = new Set(['if', 'elif', 'else', 'try', 'except', 'finally', 'with', 'while', 'for', 'async']);
+
+/** The variables among these tokens: names that follow no dot, also inside the brackets of a tuple. */
+function variablesAmong(text: string, tokens: readonly Token[]): string[] {
+  return tokens.flatMap((token, index) => {
+    const before = tokens[index - 1];
+    if (token.kind === 'name') return before?.text === '.' || KEYWORDS.has(token.text) ? [] : token.text;
+    const isTuple =
+      token.kind === 'group' && (!before || before.kind === 'operator' || KEYWORDS.has(before.text));
+    return isTuple ? variablesAmong(text, tokensInside(text, token)) : [];
+  });
+}
+
+/** The names after `import`, each as it is bound. */
+function importedAmong(text: string, tokens: readonly Token[]): string[] {
+  const listed = tokens
+    .slice(tokens.findIndex((token) => token.text === 'import') + 1)
+    .flatMap((token) => (token.kind === 'group' ? tokensInside(text, token) : token));
+  return variablesAmong(
+    text,
+    listed.filter((token, index) => token.text !== 'as' && listed[index + 1]?.text !== 'as'),
+  );
+}
+
+/** The variables that a line binds, or whose item or attribute it sets. */
+export function targetsAmong(text: string, tokens: readonly Token[]): string[] {
+  const isLoop = tokens[0]?.text === 'for';
+  const end = isLoop
+    ? tokens.findIndex((token) => token.text === 'in')
+    : tokens.findLastIndex(isAssignmentOperator);
+  const annotation = KEYWORDS.has(tokens[0]?.text ?? '')
+    ? -1
+    : tokens.findIndex((token) => token.text === ':');
+  const targets = tokens.slice(0, Math.max(0, annotation === -1 ? end : Math.min(end, annotation)));
+  return variablesAmong(text, [...targets, ...tokens.filter((_, index) => tokens[index - 1]?.text === 'as')]);
+}
+
+const DECORATOR = /@\s*(?:\w+\s*\.\s*)*(\w*)/y;
+
+function entriesIn({ text, lexed: { lines } }: PythonFile, within: Range): Entry[] {
+  const entries: Entry[] = [];
+  for (let next = within.start; next < within.end;) {
+    const start = lines.starts[next] ?? 0;
+    const decorators: string[] = [];
+    for (; next + 1 < within.end && text[lines.starts[next] ?? 0] === '@'; next++) {
+      DECORATOR.lastIndex = lines.starts[next] ?? 0;
+      decorators.push(DECORATOR.exec(text)?.[1] ?? '');
+    }
+    const [line = { start, end: start }, indent = 0] = [lineOf(lines, next), lines.indents[next]];
+    const name = definedAt(text, line.start);
+    const body = { start: ++next, end: next };
+    if (name) {
+      while (next < within.end && (lines.indents[next] ?? 0) > indent) body.end = ++next;
+      const kind = text.startsWith('class', line.start) ? 'class' : 'function';
+      entries.push({ start, end: lines.ends[next - 1] ?? 0, kind, names: [name], decorators, body });
+    } else {
+      const tokens = tokensIn(text, line);
+      const isImport = tokens.some((token) => token.text === 'import');
+      const names = (isImport ? importedAmong : targetsAmong)(text, tokens);
+      entries.push({ ...line, kind: isImport ? 'import' : 'statement', names, decorators: NONE, body });
+    }
+  }
+  return entries;
+}
+
+/** What a module defines, read from its tokens. Questions about a whole project start here, and parse what it points to. */
+export class Summary {
+  static readonly of = memoized((document: Document) => new Summary(PythonFile.of(document)));
+  readonly entries: readonly Entry[];
+  private readonly membersOf = memoized(({ body }: Entry) => entriesIn(this.file, body));
+
+  private constructor(private readonly file: PythonFile) {
+    this.entries = entriesIn(file, { start: 0, end: file.lexed.lines.starts.length });
+  }
+
+  /** The entries that hold `offset`, outermost first. */
+  around(offset: number, entries = this.entries): Entry[] {
+    const entry = holding(entries, offset);
+    return entry ? [entry, ...this.around(offset, this.membersOf(entry))] : [];
+  }
+
+  /** The functions under a decorator that is called `fixture`, those of classes included. */
+  fixtures(entries = this.entries): Entry[] {
+    return entries.flatMap((entry) => {
+      if (entry.kind === 'class') return this.fixtures(this.membersOf(entry));
+      return entry.decorators.some((name) => name.endsWith('fixture')) ? entry : [];
+    });
+  }
+
+  /** The tokens of the line that holds `offset`. */
+  lineAt(offset: number): Token[] {
+    const { text, lexed } = this.file;
+    const line = lineOf(lexed.lines, lineIndexAt(lexed.lines, offset));
+    return line ? tokensIn(text, line) : [];
+  }
+
+  hasVariable(name: string): boolean {
+    return this.entries.some(({ kind, names }) => kind !== 'import' && names.includes(name));
+  }
+}

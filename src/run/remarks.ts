@@ -1,0 +1,62 @@
+import { groupBy, unique, uniqueBy } from '../engine/collections.js';
+import { type Declarations, floorOf, pinsBrokenBy } from '../engine/declarations.js';
+import type { Inspector } from '../engine/inspector.js';
+import type { Migration } from '../engine/migrate.js';
+import { plural } from '../engine/text.js';
+import { newestOf } from '../engine/version.js';
+import type { Workspace } from '../engine/workspace.js';
+import type { Journey, Note, RunResult } from './result.js';
+
+/** No fix writes code for a pytest before this. */
+const OLDEST_PYTEST = '3.0';
+
+function journeysOf(inspector: Inspector, workspace: Workspace, { files }: Migration): Journey[] {
+  const declaring = (path: string): { path: string; declared: Declarations }[] =>
+    [inspector.declarationsFor(path) ?? []].flat().map((declared) => ({ path, declared }));
+  const outcomesOf = new Map(files.map(({ before, outcomes }) => [before.path, outcomes.before]));
+  const found = [...outcomesOf.keys()].flatMap(declaring);
+  const first = workspace.targets.filter((path) => inspector.languageOf(path).isReadByPytest).slice(0, 1);
+  const projects = groupBy(
+    found.length > 0 ? found : first.flatMap(declaring),
+    ({ declared }) => declared.home,
+  );
+  return [...projects].map(([home, members]) => {
+    const path = members[0]?.path ?? home;
+    const outcomes = members.flatMap((member) => outcomesOf.get(member.path) ?? []);
+    const fixed = outcomes.filter(({ status }) => status === 'fixed');
+    const needs = newestOf(fixed.map(({ since = OLDEST_PYTEST }) => since));
+    const pins = uniqueBy(
+      unique(members.map(({ declared }) => declared)).flatMap((each) => each.pins),
+      (pin) => JSON.stringify(pin),
+    );
+    // With no legacy code in sight, the search for it is not worth a second reading of the project.
+    const isLegacy = outcomes.some(({ impact }) => impact === 'breaks');
+    return {
+      home,
+      from: inspector.provenanceOf(path, isLegacy ? workspace : undefined),
+      target: inspector.options.settingsFor(path).targetVersion,
+      needs,
+      pinsToRaise: pinsBrokenBy(pins, needs),
+    };
+  });
+}
+
+function waitingNotes({ waiting }: Migration): Note[] {
+  const groups = groupBy(waiting, ({ finding, pin }) => `${finding.rule} ${pin.path} ${pin.line}`);
+  return [...groups.values()].flatMap((own) =>
+    own.slice(0, 1).map(({ finding: { rule, since }, pin: { path, line, subject } }) => ({
+      path,
+      line,
+      message: `${rule} waits at ${plural(own.length, 'site')}: its fix needs ${subject} ${floorOf(subject, since)}, and this pin allows an older one. Raise it, or pass --target-version`,
+    })),
+  );
+}
+
+/** What a run has to say besides its findings. */
+export function remarksOn(
+  inspector: Inspector,
+  workspace: Workspace,
+  migration: Migration,
+): Pick<RunResult, 'journeys' | 'notes'> {
+  return { journeys: journeysOf(inspector, workspace, migration), notes: waitingNotes(migration) };
+}
