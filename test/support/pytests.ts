@@ -15,6 +15,13 @@ export const OLD: Virtualenv = {
   ],
 };
 
+/** The last release that calls nose-style `setup` and accepts `warns(None)`. */
+export const MIDDLE: Virtualenv = {
+  name: 'pytest-middle',
+  minors: [11, 10, 9, 8],
+  packages: ['pytest==7.4.4', 'pluggy==1.5.0'],
+};
+
 export const CURRENT: Virtualenv = {
   name: 'pytest-current',
   minors: [11, 12, 13, 10, 14],
@@ -32,6 +39,7 @@ const pytest = (virtualenv: Virtualenv) => [
 ];
 
 export const OLD_PYTEST = pytest(OLD);
+export const MIDDLE_PYTEST = pytest(MIDDLE);
 export const CURRENT_PYTEST = pytest(CURRENT);
 
 /** `.ci/run` sets this, so that a missing tool fails the run and does not skip its tests. */

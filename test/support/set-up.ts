@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import type { TestProject } from 'vitest/node';
 import { ensureVirtualenv } from '../../scripts/virtualenv.js';
-import { CURRENT, OLD, REQUIRES_TOOLS } from './pytests.js';
+import { CURRENT, MIDDLE, OLD, REQUIRES_TOOLS } from './pytests.js';
 
 const NEEDS = {
-  hasPytest: ['with real pytest', () => [OLD, CURRENT].forEach(ensureVirtualenv)],
+  hasPytest: ['with real pytest', () => [OLD, MIDDLE, CURRENT].forEach(ensureVirtualenv)],
   hasNeovim: ['with Neovim', () => execFileSync('nvim', ['--version'])],
   hasRegistry: [
     'that install the package',
