@@ -165,7 +165,7 @@ export function setFromOutside(definition: Node, name: string): Binding[] {
   });
 }
 
-const attributeBindingOf = memoized((target: Node): Binding | undefined => {
+export const attributeBindingOf = memoized((target: Node): Binding | undefined => {
   const [site, name] = [target.parent, target.child('attribute')];
   const value = target.role === 'left' && site?.is('assignment') ? site.child('right') : undefined;
   return site && name && value && { kind: 'assignment', name, site, value, path: [], scope: scopeOf(site) };

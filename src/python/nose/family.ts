@@ -1,17 +1,57 @@
 import { unique } from '../../engine/collections.js';
 import type { Binding } from '../names/bindings.js';
 import { fixtureDecoratorOf } from '../names/marks.js';
-import { classMember, lineageOf, nodesOf } from '../names/resolve.js';
-import { bindingsIn } from '../names/scopes.js';
+import {
+  attributeBindingOf,
+  classOfSelf,
+  lineageOf,
+  meaningsOf,
+  nodesOf,
+  setFromOutside,
+} from '../names/resolve.js';
+import { bindingsIn, finalBindings } from '../names/scopes.js';
 import type { Project } from '../project.js';
 import { isUnitTestClass, type TestClass } from '../suite/collect.js';
 import { familyOf, testClassesOf } from '../suite/families.js';
 import { fixtureOptionOf, fixturesIn, requestsOf } from '../suite/fixtures.js';
+import { calleeOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
-import { decoratorsOf, FUNCTIONS, hasDecorator } from '../syntax/statements.js';
+import { decoratorsOf, decoratorValue, FUNCTIONS, hasDecorator, ownerOf } from '../syntax/statements.js';
 import { type Hook, HOOKS } from './order.js';
 
 export const twinOf = (hook: Hook): string => `${hook}_method`;
+
+/** How many arguments a hook needs besides the instance. A decorator may supply any. */
+export function argumentCountOf(code: Node): number {
+  if (!code.is(...FUNCTIONS) || decoratorsOf(code).length > 0) return 0;
+  return requestsOf(code).length - Number(!code.is('function_definition') || !ownerOf(code));
+}
+
+/** `cls.setup = …` in the project's decorators of a class. */
+function setByDecorators(project: Project, definition: Node, hook: string): Binding[] {
+  const decorators = decoratorsOf(definition).flatMap(
+    (each) => nodesOf(project, calleeOf(decoratorValue(each))) ?? [],
+  );
+  return decorators
+    .flatMap((decorator) => decorator.file.identifiers(hook, decorator))
+    .flatMap(({ role, parent }) => (role === 'attribute' && parent && attributeBindingOf(parent)) || [])
+    .filter(({ name }) => decoratedBy(project, name) !== undefined);
+}
+
+/** The function whose argument gets this attribute, as a class decorator's does. */
+export function decoratedBy(project: Project, attribute: Node): Node | undefined {
+  const [owner] = meaningsOf(project, attribute.parent?.child('object') ?? attribute);
+  return owner?.kind === 'parameter' && !classOfSelf(owner.binding) ? owner.binding.site : undefined;
+}
+
+/** All that gives a class a member of this name itself. */
+function ownBindings(project: Project, definition: Node, name: string): Binding[] {
+  return [
+    ...finalBindings(definition, name),
+    ...setFromOutside(definition, name),
+    ...setByDecorators(project, definition, name),
+  ];
+}
 
 /** The classes that share nose-style hooks through inheritance, and so have to be migrated together. */
 export class Family {
@@ -25,7 +65,8 @@ export class Family {
     private readonly project: Project,
     owner: Node,
   ) {
-    const definesHook = (member: Node): boolean => HOOKS.some((hook) => bindingsIn(member, hook).length > 0);
+    const definesHook = (member: Node): boolean =>
+      HOOKS.some((hook) => ownBindings(project, member, hook).length > 0);
     this.members = familyOf(project, owner, definesHook);
     const collected = unique(
       this.members.filter(definesHook).flatMap((member) => testClassesOf(project, member)),
@@ -49,7 +90,11 @@ export class Family {
 
   /** What `self.name` is in a class. */
   memberOf(definition: Node, name: string): Binding[] {
-    return classMember(this.lineageOf(definition), name);
+    return (
+      this.lineageOf(definition)
+        .map((each) => ownBindings(this.project, each, name))
+        .find(({ length }) => length > 0) ?? []
+    );
   }
 
   definitionsOf(hook: Hook): Binding[] {
@@ -79,7 +124,7 @@ export class Family {
 
   /** Old pytest passed nothing, and pytest 7 at most the test. */
   private isCallableAsHook(code: Node): boolean {
-    return !code.is('function_definition') || decoratorsOf(code).length > 0 || requestsOf(code).length <= 1;
+    return argumentCountOf(code) <= 1;
   }
 
   /** Whether the twin, or an autouse fixture, calls the hook for every test of the class. */

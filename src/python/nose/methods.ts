@@ -2,16 +2,13 @@ import { cached, isDefined, memoized, uniqueBy } from '../../engine/collections.
 import { contains } from '../../engine/text.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { insertDefinitionBelow } from '../edit/statements.js';
-import type { Binding } from '../names/bindings.js';
 import { finalBindings } from '../names/scopes.js';
 import type { Project } from '../project.js';
 import { type Context, type Extra, report, SAY_FROM_VERSION } from '../rule.js';
 import { foreignBasesOf, type TestClass } from '../suite/collect.js';
 import { isCollectedFile } from '../suite/discovery.js';
-import { requestsOf } from '../suite/fixtures.js';
 import type { Node } from '../syntax/node.js';
-import { decoratorsOf } from '../syntax/statements.js';
-import { Family, twinOf } from './family.js';
+import { argumentCountOf, Family, twinOf } from './family.js';
 import {
   CALLING_FIXTURE,
   callingFixture,
@@ -81,9 +78,7 @@ function asTwins(context: Context, family: Family, hooks: readonly Hook[]): Plan
       edits: places.flat().map((name) => context.sourceOf(name).replace(name, `${name.text}_method`)),
     };
   const twin = (hook: Hook, host: Node): string[] => {
-    const takesTest = family
-      .codeOf(host, hook)
-      .some((code) => decoratorsOf(code).length === 0 && requestsOf(code).length === 1);
+    const takesTest = family.codeOf(host, hook).some((code) => argumentCountOf(code) === 1);
     return [`def ${twinOf(hook)}(self, method):`, `\tself.${hook}(${takesTest ? 'method' : ''})`];
   };
   const edits = addToClasses(context, family, hooks, (own, host) =>
@@ -153,10 +148,7 @@ function planFor(context: Context, family: Family): Plan | undefined {
   const code = family.tested.flatMap(({ definition }) =>
     family.hooks.flatMap((hook) => family.codeOf(definition, hook)),
   );
-  const takesArgument = code.some(
-    (each) =>
-      each.is('function_definition') && decoratorsOf(each).length === 0 && requestsOf(each).length > 0,
-  );
+  const takesArgument = code.some((each) => argumentCountOf(each) > 0);
   const isCalledByTests = (): boolean =>
     family.tested.some(({ tests }) =>
       tests.some(({ definition }) =>
@@ -190,7 +182,7 @@ function planFor(context: Context, family: Family): Plan | undefined {
 const familiesOf = memoized((_: Project) => new Map<Node, { family: Family; plan: Plan | undefined }>());
 
 /** The report for `setup` or `teardown` where a class binds it. */
-export function checkMethod(context: Context, { name, scope }: Binding): Report[] {
+export function checkMethod(context: Context, name: Node, scope: Node): Report[] {
   const known = familiesOf(context.project);
   const { family, plan } = cached(known, scope, () => {
     const family = new Family(context.project, scope);

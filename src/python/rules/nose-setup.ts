@@ -1,9 +1,12 @@
+import { uniqueBy } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { bindingOf } from '../names/bindings.js';
 import { importsOf } from '../names/imports.js';
 import { nodesOf } from '../names/resolve.js';
+import { mentionsOf } from '../names/uses.js';
+import { decoratedBy } from '../nose/family.js';
 import { checkMethod } from '../nose/methods.js';
 import { checkModule } from '../nose/module.js';
 import { HOOKS, messageFor } from '../nose/order.js';
@@ -13,25 +16,37 @@ import { namingOf } from '../suite/naming.js';
 import { isTarget } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 
-/** `test_something.setup = helper`, which pytest called for that one test. */
-function checkAttribute({ project }: Context, name: Node): Report[] {
+/** A hook that is set from outside: on a class, also by its decorator, or on one test function. */
+function checkAttribute(context: Context, name: Node): Report[] {
+  const { project } = context;
   const target =
     name.role === 'attribute' && name.parent && isTarget(name.parent)
       ? name.parent.child('object')
       : undefined;
-  const isOnTest =
-    target &&
-    nodesOf(project, target)?.some(
-      (each) => each.is('function_definition') && testsFrom(project, each).length > 0,
-    );
-  return isOnTest ? [report(name.parent ?? name, messageFor(name.text), 'Use a fixture.')] : [];
+  const decorator = target && decoratedBy(project, name);
+  const outermost = decorator && (decorator.enclosing('function_definition') ?? decorator);
+  const owners = outermost
+    ? mentionsOf(project, outermost).flatMap(
+        (mention) => mention.enclosing('decorator')?.parent?.child('definition') ?? [],
+      )
+    : ((target && nodesOf(project, target)) ?? []);
+  if (owners.some((each) => each.is('function_definition') && testsFrom(project, each).length > 0))
+    return [report(name.parent ?? name, messageFor(name.text), 'Use a fixture.')];
+  // One decorator may serve many classes. The place counts once, with the least certain of their fixes.
+  const reports = owners
+    .filter((each) => each.is('class_definition'))
+    .flatMap((each) => checkMethod(context, name, each));
+  const [first] = [...reports.filter(({ fix }) => !fix || fix.unsafe), ...reports];
+  const edits = uniqueBy(
+    reports.flatMap(({ fix }) => fix?.edits ?? []),
+    (edit) => JSON.stringify(edit),
+  );
+  return first ? [{ ...first, fix: first.fix && { ...first.fix, edits } }] : [];
 }
 
 function checkName(context: Context, name: Node): Report[] {
-  const binding = bindingOf(name);
-  return binding?.scope.is('class_definition')
-    ? checkMethod(context, binding)
-    : checkAttribute(context, name);
+  const scope = bindingOf(name)?.scope;
+  return scope?.is('class_definition') ? checkMethod(context, name, scope) : checkAttribute(context, name);
 }
 
 /** The hooks' names where something is bound to them, and imports that may bring them unnamed. */

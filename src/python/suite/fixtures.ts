@@ -94,7 +94,9 @@ export function fixtureOptionOf(project: Project, fixture: Node, option: string)
 /** The fixtures that a function asks for through its parameters. */
 export function requestsOf(definition: Node): string[] {
   const parameters = parametersOf(definition).slice(
-    ownerOf(definition) && !hasDecorator(definition, 'staticmethod') ? 1 : 0,
+    definition.is('function_definition') && ownerOf(definition) && !hasDecorator(definition, 'staticmethod')
+      ? 1
+      : 0,
   );
   // `mock.patch` with no new value fills a parameter itself.
   const patched = decoratorsOf(definition)
