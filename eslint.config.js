@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 // Each folder may import only from those before it, so imports run one way.
 const LAYERS = [
   ['engine'],
-  ['files'],
+  ['files', 'facts'],
   ['config'],
   ['layout', 'project'],
   ['marks'],

@@ -16,4 +16,4 @@ for (const version of lastOfEachSeries(versionsOnIndex())) {
   for (const fact of Object.keys(snapshot.answers)) seen.add(fact);
   snapshots.push(snapshot);
 }
-writeFileSync(join(ROOT, 'src', 'python', 'facts', 'pytest.json'), dataFile(snapshots));
+writeFileSync(join(ROOT, 'src', 'facts', 'pytest.json'), dataFile(snapshots));

@@ -8,7 +8,7 @@ import { takeSnapshot, type Snapshot } from '../scripts/facts/snapshot.js';
 import { ROOT } from './support/project.js';
 import { CURRENT, OLD } from './support/pytests.js';
 
-const { releases, ...tables } = JSON.parse(readFileSync(join(ROOT, 'src/python/facts/pytest.json'), 'utf8'));
+const { releases, ...tables } = JSON.parse(readFileSync(join(ROOT, 'src/facts/pytest.json'), 'utf8'));
 
 function entries(table: object, path: string[] = []): [string, Life][] {
   if ('gone' in table) return [[path.join(' '), table as Life]];

@@ -1,16 +1,8 @@
 // Turns the snapshots of all releases into the data file.
+import type { Life } from '../../src/facts/index.js';
 import { currentName } from './moves.js';
 import { seriesOf } from './releases.js';
 import type { Snapshot } from './snapshot.js';
-
-export interface Life {
-  /** The first series that lacks it. If it went more than once, this is the last time. */
-  readonly gone: string;
-  /** The series in which it returned. */
-  readonly back?: string;
-  /** The name of the same object in the newest release. */
-  readonly now?: string;
-}
 
 const TABLES = ['modules', 'names', 'attributes', 'hooks', 'hookArguments', 'keywords', 'options', 'iniKeys'];
 

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { uniqueBy } from '../engine/collections.js';
+import { lazily, uniqueBy } from '../engine/collections.js';
 import type { Declarations, Pin, Provenance } from '../engine/declarations.js';
 import { describeRange, hull, intersection, seriesOf } from '../engine/version.js';
 import { ancestorsOf, isInside } from '../files/walk.js';
-import { minversionPins, pinsIn } from './pins.js';
+import { minversionPins, pinsIn, requirementsIn } from './pins.js';
 import { linesOption, listOption, type PytestConfig, pytestConfigOf } from './pytest-config.js';
 import { readTable, readText, remembered } from './read.js';
 import { DEFAULT_SNAPSHOT, recordedFor } from './recorded.js';
@@ -78,6 +78,9 @@ export function declarationsOf(directory: string, root: string): Declarations {
         pinned: pinnedBy(kinds),
         pins: uniqueBy(kinds.flat(), ({ path, line, subject }) => `${path} ${line} ${subject}`),
         warningsAreErrors: makesWarningsErrors(config),
+        requires: lazily(
+          () => new Set(folders.filter((folder) => isInside(folder, home)).flatMap(requirementsIn)),
+        ),
         isPlugin: ['pyproject.toml', 'setup.py', 'setup.cfg'].some((name) =>
           /^[^#\n]*\bpytest11\b/m.test(readText(join(home, name)) ?? ''),
         ),

@@ -132,17 +132,48 @@ function pinsOf(path: string, read: Reader): Pin[] {
   );
 }
 
-/** The pins of the project in `folder`: one list for each kind of file, the most exact kind first. */
-export function pinsIn(folder: string): Pin[][] {
+function filesIn(folder: string): string[] {
   const own = namesIn(folder);
   const nested = own
     .filter((name) => REQUIREMENT_FOLDERS.test(name))
     .flatMap((name) => namesIn(join(folder, name)).map((file) => `${name}/${file}`));
+  return [...own, ...nested];
+}
+
+/** The pins of the project in `folder`: one list for each kind of file, the most exact kind first. */
+export function pinsIn(folder: string): Pin[][] {
+  const files = filesIn(folder);
   return KINDS.map(([pattern, read]) =>
-    [...own, ...nested]
-      .filter((name) => pattern.test(name))
-      .flatMap((name) => pinsOf(join(folder, name), read)),
+    files.filter((name) => pattern.test(name)).flatMap((name) => pinsOf(join(folder, name), read)),
   );
+}
+
+const LISTS_REQUIREMENTS = /deps|depend|require|extras|^group$/;
+
+/** The lines of one file that may be requirements. */
+function requirementLines(path: string, name: string): string[] {
+  const text = readText(path) ?? '';
+  if (name === 'setup.py')
+    return Array.from(text.matchAll(/(?<=[[,]\s*)['"]([^'"\n]+)['"](?=\s*[,\]])/g), ([, line = '']) => line);
+  if (!/\.(?:toml|cfg|ini)$/.test(name)) return text.split('\n');
+  const lists = entriesBelow(readTable(path)).filter(([key]) => LISTS_REQUIREMENTS.test(key));
+  return [
+    ...linesBelow(lists.map(([, value]) => value)),
+    ...lists.flatMap(([, value]) => entriesBelow(value).map(([key]) => key)),
+  ];
+}
+
+export function requirementsIn(folder: string): string[] {
+  return filesIn(folder)
+    .filter((name) => !name.endsWith('.lock') && KINDS.some(([pattern]) => pattern.test(name)))
+    .flatMap((name) => requirementLines(join(folder, name), name))
+    .flatMap(
+      (line) =>
+        /^\s*(?:[\w{},!.-]+:\s+)?([a-z][\w.-]*)\s*(?:$|[<>=!~;[(#@])/i
+          .exec(line)?.[1]
+          ?.toLowerCase()
+          .replaceAll('_', '-') ?? [],
+    );
 }
 
 export function minversionPins({ path, values }: PytestConfig): Pin[] {

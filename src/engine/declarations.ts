@@ -27,6 +27,8 @@ export interface Declarations {
   readonly pinned: Provenance;
   readonly pins: readonly Pin[];
   readonly warningsAreErrors: boolean;
+  /** The distributions that it asks for, in lower case and with hyphens. What only a lock file holds is left out. */
+  readonly requires: () => ReadonlySet<string>;
   /** It has a `pytest11` entry point. */
   readonly isPlugin: boolean;
 }

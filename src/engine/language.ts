@@ -1,4 +1,4 @@
-import type { Provenance } from './declarations.js';
+import type { Declarations, Provenance } from './declarations.js';
 import type { Trigger } from './trigger.js';
 import type { Document, Edit, Range, Report, Settings } from './types.js';
 import type { Workspace } from './workspace.js';
@@ -7,6 +7,7 @@ export interface CheckRequest {
   readonly document: Document;
   readonly workspace: Workspace;
   readonly settings: Settings;
+  readonly declared: Declarations;
   /** The pytest releases that the file may have been written for. The first call may read the whole project. */
   readonly from: () => Provenance;
   /** Where the rule's trigger hit; undefined asks for the whole file. */

@@ -59,11 +59,21 @@ export function createScanner(
     const offsets = (word: string): readonly number[] => found.get(word) ?? NO_OFFSETS;
     const scan = { document, workspace, offsets };
     return (trigger) => {
-      if (!trigger.followsImports && !woken.has(trigger)) return NO_OFFSETS;
-      const { words, at, find } = trigger;
-      if (find) return find(scan);
-      const hits = words.flatMap(offsets);
-      return at ? hits.filter((offset) => matchesAt(at, document.text, offset)) : hits;
+      return trigger.followsImports || woken.has(trigger) ? hitsOf(trigger, scan) : NO_OFFSETS;
     };
   };
+}
+
+/** Hits wherever one of these does. */
+export function anyOf(...triggers: readonly Trigger[]): Trigger {
+  return {
+    words: triggers.flatMap(({ words }) => words),
+    find: (scan) => triggers.flatMap((trigger) => hitsOf(trigger, scan)),
+  };
+}
+
+function hitsOf({ words, at, find }: Trigger, scan: Scan): readonly number[] {
+  if (find) return find(scan);
+  const hits = words.flatMap(scan.offsets);
+  return at ? hits.filter((offset) => matchesAt(at, scan.document.text, offset)) : hits;
 }

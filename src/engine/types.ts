@@ -23,8 +23,6 @@ export interface Fix {
   readonly edits: readonly Edit[];
   /** Follows the author's evident intent, but may change behaviour. */
   readonly unsafe?: boolean;
-  /** The oldest pytest that runs the result, where that is newer than the rule's. */
-  readonly since?: string;
 }
 
 /** What current pytest does with the legacy code, the gravest first. */
@@ -43,6 +41,10 @@ export interface Report extends Range {
   /** Another defensible reading. Only the editor offers it, so it is worked out on demand. */
   readonly alternative?: (() => Fix | undefined) | undefined;
   readonly note?: string | undefined;
+  /** The oldest pytest that runs the advised code, where that is newer than the rule's. */
+  readonly since?: string | undefined;
+  /** No finding, but one of the subjects of the rule's note on the whole project. */
+  readonly aside?: string | undefined;
   /** These two stand in for the rule's own. */
   readonly impact?: Impact | undefined;
   readonly changedIn?: string | undefined;
@@ -52,8 +54,7 @@ export interface Finding extends Report {
   readonly rule: string;
   readonly path: string;
   readonly impact: Impact;
-  /** The oldest pytest that runs the migrated code. */
-  readonly since?: string | undefined;
+
   /** The project's pins that the migrated code would break. The finding waits for them. */
   readonly blockers?: readonly Pin[];
 }
@@ -75,8 +76,12 @@ export interface RuleInfo {
   /** The first pytest that has this impact. */
   readonly changedIn: string;
   /** Its legacy code fails aloud, so a certain finding proves that the suite comes from an older pytest. */
-  readonly isProof?: true;
-  readonly fixes: 'yes' | 'unsafe' | 'no';
+  readonly isProof?: true | undefined;
+  readonly fixes: 'yes' | 'unsafe' | 'no' | 'note';
+  /** One line about all subjects of the rule's asides in a project. */
+  readonly noteOn?: (subjects: readonly string[]) => string;
+  /** Longer examples of what to write by hand, as Markdown. */
+  readonly recipes?: string;
   /** The oldest pytest that runs the rule's fixes. */
   readonly since?: string;
   readonly optIn?: boolean;

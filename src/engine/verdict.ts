@@ -11,7 +11,7 @@ export function weigh(
 ): Finding | undefined {
   const { fix, changedIn = rule.changedIn, impact: own = rule.impact } = finding;
   const impact = own === 'deprecated' && declared?.warningsAreErrors ? 'breaks' : own;
-  const since = newestOf([rule.since, fix?.since]);
+  const since = newestOf([rule.since, finding.since]);
   const severities = Object.values(SEVERITIES);
   if (severities.indexOf(SEVERITIES[impact]) > severities.indexOf(minSeverity)) return undefined;
   if (targetVersion === undefined) {
@@ -28,5 +28,6 @@ export function weigh(
 
 /** The pin that a finding waits for, in a run that already needs pytest `ruledOut`. */
 export function blockerOf({ blockers = [], since }: Finding, ruledOut?: string): Pin | undefined {
-  return pinsBrokenBy(blockers, since, ruledOut)[0];
+  const pins = pinsBrokenBy(blockers, since, ruledOut);
+  return pins.find(({ subject }) => subject === 'Python') ?? pins[0];
 }

@@ -8,6 +8,8 @@ export type UseKind =
   /** `kwargs`, by `key` or whole. */
   | 'kwargs'
   | 'iterate'
+  /** Printed or logged, so its form is free to change. */
+  | 'shown'
   | 'mutate'
   | 'unknown';
 

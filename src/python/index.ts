@@ -20,7 +20,7 @@ import { unlessUnderTest } from './under-test.js';
 
 const RULES = new Map([...MARK_RULES, ...REMOVAL_RULES].map((rule) => [rule.id, rule]));
 
-function contextOf({ document, workspace, settings, hits, isWanted, from }: CheckRequest): Context {
+function contextOf({ document, workspace, settings, hits, isWanted, from, declared }: CheckRequest): Context {
   const file = PythonFile.of(document);
   const project = Project.of(workspace);
   const spellingsIn = memoized((_: Node) => new Map<string, Spelling | undefined>());
@@ -31,6 +31,7 @@ function contextOf({ document, workspace, settings, hits, isWanted, from }: Chec
     get source() {
       return sourceOf(file, settings);
     },
+    declared,
     comesFromBefore: (version) => predates(from().range, version),
     isFromCertain: () => from().isCertain ?? false,
     nodes: (...kinds) => file.nodesAround(hits, kinds),

@@ -1,3 +1,4 @@
+import type { Declarations } from '../engine/declarations.js';
 import { rangeOf } from '../engine/text.js';
 import type { Trigger } from '../engine/trigger.js';
 import type { Edit, Fix, Range, Report, RuleInfo, Settings } from '../engine/types.js';
@@ -14,6 +15,8 @@ export interface Context {
   readonly source: Source;
   /** Whether the suite comes from a pytest before `version`; undefined where it may or may not. */
   readonly comesFromBefore: (version: string) => boolean | undefined;
+  /** What the project says about its versions and requirements. */
+  readonly declared: Declarations;
   /** False where that rests on pins, which may have been raised ahead of the code. */
   readonly isFromCertain: () => boolean;
   /** The nodes of these kinds in the statements where the rule's trigger hit. */
@@ -41,7 +44,13 @@ export interface PythonRule extends RuleInfo {
 /** The end of a message about code whose meaning differs among the releases that the suite may come from. */
 export const SAY_FROM_VERSION = 'say which pytest the suite runs on with --from-version';
 
-export type Extra = Pick<Fix, 'unsafe' | 'since'> & Pick<Report, 'note' | 'impact' | 'changedIn'>;
+export type Extra = Pick<Fix, 'unsafe'> & Pick<Report, 'since' | 'aside' | 'note' | 'impact' | 'changedIn'>;
+
+/** Edits, with the oldest pytest that runs their result. */
+export interface Rewriting {
+  readonly edits: readonly Edit[];
+  readonly since?: string | undefined;
+}
 
 /** A report at `place`. With `edits` it has a fix, which takes its title from the advice. */
 export function report(
@@ -51,7 +60,7 @@ export function report(
   edits?: readonly Edit[],
   extra: Extra = {},
 ): Report {
-  const { unsafe, since, ...remarks } = extra;
-  const fix = edits && { title: advice.replace(/\.$/, ''), edits, unsafe, since };
+  const { unsafe, ...remarks } = extra;
+  const fix = edits && { title: advice.replace(/\.$/, ''), edits, unsafe };
   return { ...rangeOf(place), message, advice, fix, ...remarks };
 }

@@ -4,10 +4,12 @@ import { dottedNameAmong, dottedNameOf, meaningsOf, originsOf } from './names/re
 import type { Project } from './project.js';
 import {
   argumentsOf,
+  bare,
   calleeOf,
   callOf,
   consumerOf,
   lastName,
+  operatorOf,
   passingOf,
   receiverOf,
   siblingOf,
@@ -126,6 +128,25 @@ class ShimSearch {
       isProbed ||
       parts.some((part) => isPytestVersion(this.project, part)) ||
       (conditions.length > 0 && twins.some((twin) => this.isSameLookup(twin)))
+    );
+  }
+
+  /** `if version >= 3.3:` around the legacy code sends current pytest there too. */
+  private isTakenToday(condition: Node): boolean {
+    const test = bare(condition);
+    const [left, right, more] = test.is('comparison_operator') ? test.children : [];
+    const isVersion = (side: Node | undefined): boolean =>
+      side !== undefined && partsOf(this.project, side).some((part) => isPytestVersion(this.project, part));
+    const isNewer = operatorOf(test).startsWith(isVersion(left) ? '>' : '<');
+    const isOlder = operatorOf(test).startsWith(isVersion(left) ? '<' : '>');
+    const [taken, choice] = [condition.parent?.child('consequence'), condition.parent];
+    if (more || !taken || isVersion(left) === isVersion(right)) return false;
+    const isOnlyChoice =
+      choice?.is('if_statement') && !choice.children.some((each) => each.is('elif_clause'));
+    return (
+      isOnlyChoice === true &&
+      contains(choice, this.legacy) &&
+      (contains(taken, this.legacy) ? isNewer : isOlder)
     );
   }
 

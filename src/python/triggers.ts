@@ -57,14 +57,18 @@ export function fixtureDecorators({
 export const FIXTURE_WORDS = ['fixture', 'yield_fixture'];
 
 /** The names and headers of the functions around `offset`, innermost first, judged by indentation. */
-export function enclosingFunctions(text: string, offset: number): { name: string; header: string }[] {
+export function enclosingFunctions(
+  text: string,
+  offset: number,
+  limit = Infinity,
+): { name: string; header: string }[] {
   const indentAt = (at: number): number =>
     /^[ \t]*/.exec(text.slice(text.lastIndexOf('\n', at) + 1, at))?.[0].length ?? 0;
   const found = [];
   let indent = indentAt(offset);
   for (
     let at = text.lastIndexOf('def ', offset);
-    at >= 0 && indent > 0;
+    at >= 0 && indent > 0 && found.length < limit;
     at = at > 0 ? text.lastIndexOf('def ', at - 1) : -1
   ) {
     if (!matchesAt(/(?<=(?:^|\n)[ \t]{0,80}(?:async )?)/y, text, at) || indentAt(at) >= indent) continue;

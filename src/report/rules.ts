@@ -4,13 +4,13 @@ import { GROUPS, LANGUAGES } from '../run/catalogue.js';
 import { typescript } from '../typescript/index.js';
 import { table } from './terminal.js';
 
-const FIXES = { yes: 'fixes', unsafe: 'suggests', no: 'reports' };
+const FIXES = { yes: 'fixes', unsafe: 'suggests', no: 'reports', note: 'notes' };
 const IMPACTS = {
   breaks: 'Breaks since pytest $.',
   deprecated: 'Deprecated since pytest $.',
   untidy: 'Valid, but untidy.',
 };
-const FENCES: Record<string, string> = { '.py': 'python', '.ts': 'ts', '.js': 'js' };
+const FENCES: Record<string, string> = { '.py': 'python', '.ts': 'ts', '.js': 'js', '.toml': 'toml' };
 const WIDTH = 100;
 
 function wrapped(text: string): string {
@@ -21,7 +21,12 @@ function factsOf({ id, impact, changedIn, fixes, since, optIn }: RuleInfo): stri
   const languages = LANGUAGES.filter(({ triggers }) => triggers.has(id));
   const facts = [
     IMPACTS[impact].replace('$', changedIn),
-    { yes: 'Has a fix.', unsafe: 'Has an unsafe fix.', no: 'Reported only.' }[fixes],
+    {
+      yes: 'Has a fix.',
+      unsafe: 'Has an unsafe fix.',
+      no: 'Reported only.',
+      note: 'Gives a note, and no finding.',
+    }[fixes],
     since && `The fix needs pytest ${since}.`,
     languages.includes(typescript) && 'Also for TypeScript and JavaScript.',
     optIn && `Opt-in: \`--extend-select ${id}\`.`,
@@ -36,11 +41,11 @@ export function explainRule(rule: RuleInfo, heading = '#'): string {
     return [
       `Before, in \`${file}\`${from ? ` on pytest ${from}` : ''}:`,
       block(before),
-      rule.fixes === 'no' ? 'After, by hand:' : 'After:',
+      ['no', 'note'].includes(rule.fixes) ? 'After, by hand:' : 'After:',
       block(after),
     ];
   });
-  return `${[`${heading} ${rule.id}`, wrapped(`${rule.summary}. ${factsOf(rule)}`), wrapped(rule.explanation), ...examples].join('\n\n')}\n`;
+  return `${[`${heading} ${rule.id}`, wrapped(`${rule.summary}. ${factsOf(rule)}`), wrapped(rule.explanation), ...examples, ...(rule.recipes ? [rule.recipes.trim()] : [])].join('\n\n')}\n`;
 }
 
 export function listRules(): string {

@@ -1,5 +1,6 @@
+import { contains } from '../../engine/text.js';
 import type { MarkerSyntax, UseKind } from '../../marks/marker-flow.js';
-import { type Binding, bindingOf } from '../names/bindings.js';
+import { type Binding, bindingOf, bindingsFedBy } from '../names/bindings.js';
 import { fixtureNameOf } from '../names/marks.js';
 import { lookUp, readersOf } from '../names/scopes.js';
 import {
@@ -9,9 +10,12 @@ import {
   readsThroughVariable,
   resultsOf,
 } from '../names/uses.js';
+import { words } from '../names/well-known.js';
 import type { Project } from '../project.js';
 import {
   argumentsOf,
+  bracketed,
+  calleeOf,
   consumerOf,
   isEmptyLiteral,
   isTarget,
@@ -24,7 +28,7 @@ import {
   stringOf,
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
-import { FUNCTIONS, nameOf, returnedBy } from '../syntax/statements.js';
+import { FUNCTIONS, nameOf, returnedBy, statementOf } from '../syntax/statements.js';
 import { lookupOf } from './lookups.js';
 import { isGuard, useOfAttribute } from './reads.js';
 
@@ -55,6 +59,49 @@ export function isIterated(node: Node): boolean {
     isYieldFrom(parent) ||
     ITERATING_FUNCTIONS.has(consumerOf(node) ?? '')
   );
+}
+
+const SHOWING = words('print debug info warning warn error exception log');
+
+/** Whether a value only goes into text for a person: printed or logged, alone or formatted. */
+function isOnlyShown(node: Node): boolean {
+  const outer = bracketed(node);
+  const { parent } = outer;
+  const call = passingOf(outer)?.call;
+  if (!parent) return false;
+  if (call && SHOWING.has(lastName(calleeOf(call)) ?? '')) return true;
+  if (call) return ['str', 'repr', 'format'].includes(lastName(calleeOf(call)) ?? '') && isOnlyShown(call);
+  const isFormatted =
+    parent.is('interpolation', 'string', 'tuple') ||
+    (parent.is('binary_operator') && '%+'.includes(operatorOf(parent)));
+  return (
+    parent.is('print_statement') ||
+    (parent.is('assert_statement') && parent.children[1] === outer) ||
+    (isFormatted && isOnlyShown(parent))
+  );
+}
+
+/**
+ * After `if m: m = m.args[0]` the variable holds the argument, or a marker that was false. A reader there never gets a mark.
+ */
+function isPastRebinding(value: Node, reader: Node): boolean {
+  const [binding] = bindingsFedBy(value);
+  if (!binding || reader.file !== value.file) return false;
+  const { text } = binding.name;
+  const isTestedBy = (condition: Node | undefined): boolean =>
+    [text, `${text} is not None`].includes(condition?.text ?? '');
+  return lookUp(text, reader).some(({ site }) => {
+    const statement = statementOf(site);
+    const choice = statement.parent?.role === 'consequence' ? statement.parent.parent : undefined;
+    return (
+      site !== binding.site &&
+      choice?.is('if_statement') &&
+      isTestedBy(choice.child('condition')) &&
+      choice.start > value.end &&
+      choice.end <= reader.start &&
+      contains(choice.parent ?? choice, reader)
+    );
+  });
 }
 
 export function isComparedWithNone(node: Node): boolean {
@@ -130,12 +177,18 @@ function forward(project: Project, node: Node): Step {
   if (parent.is('boolean_operator', 'conditional_expression')) return { to: [parent] };
   if (role === 'object') return { uses: [useOfAttribute(node, parent, lastName(parent))] };
   if (isIterated(node)) return use('iterate');
+  if (isOnlyShown(node)) return use('shown');
   if (parent.is('named_expression')) return { to: [parent, ...(readsThroughVariable(project, node) ?? [])] };
   if (parent.is('assignment') && role === 'right') {
-    return flows(
-      readsThroughVariable(project, node) ??
-        ownAttributes(project, parent.child('left'))?.filter((each) => !isTarget(each)),
-    );
+    const readers = readsThroughVariable(project, node);
+    const late = readers?.filter((reader) => isPastRebinding(node, reader)) ?? [];
+    // None must stay None there, which a list would not.
+    if (readers && late.length > 0)
+      return {
+        to: readers.filter((each) => !late.includes(each)),
+        uses: [{ kind: 'exists', holder: node, hasDefault: true }],
+      };
+    return flows(readers ?? ownAttributes(project, parent.child('left'))?.filter((each) => !isTarget(each)));
   }
   if (parent.is('return_statement') || (role === 'body' && parent.is('lambda'))) {
     const callable = node.enclosing(...FUNCTIONS);

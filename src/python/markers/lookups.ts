@@ -1,13 +1,16 @@
 import { dirname } from 'node:path';
 import { pytestConfigOf, registeredMarks } from '../../config/pytest-config.js';
+import { isDefined, unique } from '../../engine/collections.js';
 import type { Edit } from '../../engine/types.js';
 import type { Source } from '../../layout/source.js';
 import { quoted } from '../../layout/style.js';
 import { BUILT_IN_MARKS } from '../../marks/known-marks.js';
-import { nodesOf } from '../names/resolve.js';
+import { classMember, lineageOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
+import { constantsOf } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
 import { looksLikeMetafunc } from '../rows/parametrizations.js';
+import { descendantClassesOf } from '../suite/families.js';
 import {
   argumentFor,
   argumentsOf,
@@ -69,6 +72,8 @@ export function nodeBehind(
   written: Node | undefined,
   attributes: readonly string[],
 ): string | undefined {
+  // `keywords._markers` is the mapping behind `keywords`.
+  if (lastName(written) === '_markers') return nodeBehind(project, written?.child('object'), attributes);
   const [access, other] = written?.is('identifier') ? localValuesOf(written) : [written];
   const owner = !other && attributes.includes(lastName(access) ?? '') ? access?.child('object') : undefined;
   // The `obj` of a parent is a module or a class, which never had marks as attributes.
@@ -99,13 +104,27 @@ function keywordsLookup(project: Project, node: Node): Lookup | undefined {
   return { node, rule: 'keywords-mark', name, receiver, raises: isGet ? undefined : 'KeyError' };
 }
 
+/** The texts that a name may be. `self.KEY` has the values that the class and its subclasses give it. */
+export function markNamesOf(project: Project, written: Node): string[] | undefined {
+  const owner = ['self', 'cls'].includes(written.child('object')?.text ?? '')
+    ? written.enclosing('class_definition')
+    : undefined;
+  const members =
+    owner &&
+    descendantClassesOf(project, owner).flatMap((each) =>
+      classMember(lineageOf(project, each), lastName(written) ?? ''),
+    );
+  const values = members?.flatMap(({ value }) => (value?.is('none') ? [] : [stringOf(value)]));
+  return values?.length && values.every(isDefined) ? unique(values) : constantsOf(project, written, stringOf);
+}
+
 function attributeLookup(project: Project, node: Node): Lookup | undefined {
   const builtIn = node.is('call') && !hasSplat(argumentsOf(node)) ? calleeOf(node).text : undefined;
   if (!node.is('attribute') && builtIn !== 'getattr' && builtIn !== 'hasattr') return undefined;
   const [object, written, fallback] = builtIn ? argumentsOf(node) : [node.child('object')];
   const receiver = nodeBehind(project, object, ['function', 'obj']);
   if (!receiver || isTarget(node) || !actsAsNone(fallback, node)) return undefined;
-  const names = written ? nodesOf(project, written)?.map(stringOf) : [lastName(node)];
+  const names = written ? markNamesOf(project, written) : [lastName(node)];
   if (!names?.every((name) => name !== undefined && isProjectMark(project, node, name))) return undefined;
   const raises = builtIn === 'hasattr' || fallback ? undefined : 'AttributeError';
   return {

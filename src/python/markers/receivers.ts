@@ -10,7 +10,7 @@ import type { Binding } from '../names/bindings.js';
 import { classesOf, externalBasesOf, meaningsOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { argumentsPassedTo } from '../names/uses.js';
-import { NODE_CLASSES } from '../names/well-known.js';
+import { ALL_NODE_CLASSES } from '../names/well-known.js';
 import { perProject, type Project } from '../project.js';
 import { looksLikeMetafunc } from '../rows/parametrizations.js';
 import { argumentsOf, bare, calleeOf, lastName, passingOf, receiverOf } from '../syntax/expressions.js';
@@ -22,10 +22,15 @@ export function speaksOfPytest({ path, text }: PythonFile): boolean {
   return isConftest(path) || /pytest|\bpy\.test\b/.test(text);
 }
 
+/** Which of pytest's node classes these dotted names are. */
+export function nodeKinds(names: readonly (string | undefined)[]): string[] {
+  return names
+    .flatMap((name) => /^_?pytest\.(?:\w+\.)?(\w+)$/.exec(name ?? '')?.[1] ?? [])
+    .filter((kind) => ALL_NODE_CLASSES.has(kind));
+}
+
 export function isNodeClass(project: Project, definition: Node): boolean {
-  return externalBasesOf(project, definition).some(
-    (name) => /^_?pytest\./.test(name) && NODE_CLASSES.has(name.split('.').at(-1) ?? ''),
-  );
+  return nodeKinds(externalBasesOf(project, definition)).length > 0;
 }
 
 export function looksLikeRequest(node: Node | undefined): boolean {

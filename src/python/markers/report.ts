@@ -1,5 +1,3 @@
-import { dirname } from 'node:path';
-import { declarationsOf } from '../../config/declarations.js';
 import { isDefined, uniqueBy } from '../../engine/collections.js';
 import { rangeOf } from '../../engine/text.js';
 import type { Edit, Report } from '../../engine/types.js';
@@ -11,20 +9,19 @@ import { insertLineAbove, removeStatement } from '../edit/statements.js';
 import { isConftest } from '../modules.js';
 import { type Binding, isReference } from '../names/bindings.js';
 import { lookUp, readersOf } from '../names/scopes.js';
-import { constantsOf } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
 import type { Context } from '../rule.js';
 import { isInVersionShim } from '../shims.js';
 import { isCollectedFile } from '../suite/discovery.js';
 import { suiteAround } from '../suite/stacking.js';
-import { isTested, lastName, standsFree, stringOf } from '../syntax/expressions.js';
+import { isTested, lastName, standsFree } from '../syntax/expressions.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
 import { statementOf } from '../syntax/statements.js';
 import { editsForAllMarks } from './as-all.js';
 import { boundInGuard, variableFor } from './bound-once.js';
 import { repeatedLookupGuard } from './dead-guards.js';
 import { markerSyntax } from './flow.js';
-import { callOn, type Lookup, lookupOf, nameText } from './lookups.js';
+import { callOn, type Lookup, lookupOf, markNamesOf, nameText } from './lookups.js';
 import { repairHandler } from './missing.js';
 
 export const MODERN_LOOKUP = ['get_closest_marker', 'iter_markers', 'own_markers', 'definition'];
@@ -36,7 +33,7 @@ export const traceOf = perProject((project, lookup: Node): MarkerTrace<Node> | u
 }, undefined);
 
 export function namesOf(project: Project, { name }: Lookup): string[] | undefined {
-  return typeof name === 'string' ? [name] : constantsOf(project, name, stringOf);
+  return typeof name === 'string' ? [name] : markNamesOf(project, name);
 }
 
 const readsOneMark = (project: Project, { node }: Lookup): boolean =>
@@ -112,10 +109,7 @@ export function reportLookup(context: Context, lookup: Lookup, problem: string, 
     {
       trace,
       doubt,
-      isInPlugin:
-        declarationsOf(dirname(file.path), project.workspace.storage.projectRoot(file.path)).isPlugin &&
-        !isConftest(file.path) &&
-        !isCollectedFile(project, file.path),
+      isInPlugin: context.declared.isPlugin && !isConftest(file.path) && !isCollectedFile(project, file.path),
       isWhole: wanted.length === lookups.length,
       names() {
         const names = lookups.map((each) => namesOf(project, each));

@@ -36,6 +36,9 @@ export type Meaning =
   | { readonly kind: 'parameter'; readonly binding: Binding };
 
 const UNKNOWN = [{ kind: 'unknown' }] as const;
+/** An editor's auto-import takes public functions from the modules that define them. */
+const PUBLIC_IN_PRIVATE_MODULE =
+  /^_pytest\.(?:recwarn|python_api|raises|approx|fixtures|outcomes|mark|config|python|runner)\.(?=(?:warns|deprecated_call|raises|approx|fixture|yield_fixture|skip|fail|exit|xfail|importorskip|param|main|hookimpl)$)/;
 const MAX_NAME_LENGTH = 200;
 const SEQUENCES = ['list', 'tuple', 'set', 'expression_list'];
 
@@ -49,7 +52,10 @@ function external(name: string): Opaque[] {
   return [
     {
       kind: 'external',
-      name: name.replace(/^py\.test\b/, 'pytest').replace(/^_pytest\.mark\.MARK_GEN\b/, 'pytest.mark'),
+      name: name
+        .replace(/^py\.test\b/, 'pytest')
+        .replace(/^_pytest\.mark\.(?:structures\.)?MARK_GEN\b/, 'pytest.mark')
+        .replace(PUBLIC_IN_PRIVATE_MODULE, 'pytest.'),
     },
   ];
 }

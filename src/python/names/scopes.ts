@@ -80,7 +80,13 @@ function isOnOtherPath({ site, scope }: Binding, use: Node): boolean {
 
 function reaching(bindings: readonly Binding[], use: Node): Binding[] {
   const earlier = bindings.filter((binding) => takesEffectAt(binding) <= use.start);
-  const certain = earlier.findLast((binding) => contains(certainIn(binding) ?? binding.name, use));
+  // The `else` of a `try` runs only after all of its body.
+  const isPassed = (block: Node): boolean =>
+    contains(block, use) ||
+    (block.role === 'body' &&
+      block.parent?.is('try_statement') === true &&
+      block.parent.children.some((each) => each.is('else_clause') && contains(each, use)));
+  const certain = earlier.findLast((binding) => isPassed(certainIn(binding) ?? binding.name));
   const straight = earlier
     .slice(certain ? earlier.indexOf(certain) : 0)
     .filter((each) => !isOnOtherPath(each, use));

@@ -12,7 +12,7 @@ import {
 } from '../syntax/expressions.js';
 import { type PythonFile, UNREADABLE } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
-import { FUNCTIONS, hasDecorator, ownerOf, parametersOf } from '../syntax/statements.js';
+import { FUNCTIONS, hasDecorator, nameOf, ownerOf, parametersOf } from '../syntax/statements.js';
 import { type Binding, bindingOf, bindingsFedBy, isReference } from './bindings.js';
 import { type Meaning, meaningsOf, nodesOf, originsOf } from './resolve.js';
 import { readersOf } from './scopes.js';
@@ -81,6 +81,8 @@ export function mentionsOf(project: Project, callable: Node): readonly Node[] {
 
 /** The expressions that hold a function's result; undefined if it is also passed around uncalled. */
 export function resultsOf(project: Project, callable: Node): Node[] | undefined {
+  const owner = nameOf(callable) === '__init__' ? ownerOf(callable) : undefined;
+  if (owner) return mentionsOf(project, owner).flatMap((mention) => callOf(mention) ?? []);
   const mentions = mentionsOf(project, callable);
   if (hasDecorator(callable, 'property')) return mentions.filter((mention) => !isTarget(mention));
   const calls = mentions.flatMap((mention) => callOf(mention) ?? []);

@@ -41,10 +41,18 @@ export function isBuiltIn(name: string): boolean {
 
 /** What `from pytest import *` brings, as far as the rules care. */
 export const PYTEST_EXPORTS = words(
-  'mark param fixture yield_fixture raises warns skip fail exit main hookimpl',
+  'mark param fixture yield_fixture raises warns skip fail exit main hookimpl approx',
 );
 
 /** The methods that add to a list in place. */
 export const LIST_ADDERS = words('append extend insert');
 
 export const NODE_CLASSES = words('Collector Item File Module Class Function Package');
+
+/** With those that only private modules have. */
+export const ALL_NODE_CLASSES: ReadonlySet<string> = new Set([
+  ...NODE_CLASSES,
+  ...words(
+    'Node FSCollector PyCollector DoctestModule DoctestTextfile DoctestItem UnitTestCase TestCaseFunction',
+  ),
+]);

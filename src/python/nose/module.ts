@@ -1,10 +1,10 @@
 import { wordOffsets } from '../../engine/text.js';
-import type { Fix, Report } from '../../engine/types.js';
+import type { Report } from '../../engine/types.js';
 import { insertDefinitionBelow } from '../edit/statements.js';
 import { fixtureDecoratorOf } from '../names/marks.js';
 import { exportedBy, meaningsOfOrigin } from '../names/resolve.js';
 import { bindingsIn, finalBindings, readersOf } from '../names/scopes.js';
-import { type Context, report, SAY_FROM_VERSION } from '../rule.js';
+import { type Context, report, type Rewriting, SAY_FROM_VERSION } from '../rule.js';
 import { type Test, testsOf } from '../suite/collect.js';
 import { isCollectedFile } from '../suite/discovery.js';
 import { fixtureOptionOf, fixturesIn, fixturesOf, requestsOf } from '../suite/fixtures.js';
@@ -62,11 +62,7 @@ function hookOf({ project, file }: Context, hook: Hook): ModuleHook[] {
 const topLevelOf = (node: Node): Node => node.file.root.childAt(node.start) ?? node;
 
 /** Gives the hook the name of its twin: in place of its own if every use is in this file, and otherwise beside it. */
-function named(
-  { project, source, file }: Context,
-  { hook, place }: ModuleHook,
-  twin: string,
-): Pick<Fix, 'edits' | 'since'> {
+function named({ project, source, file }: Context, { hook, place }: ModuleHook, twin: string): Rewriting {
   const [binding, ...others] = bindingsIn(file.root, hook);
   const isOwn = binding && others.length === 0 && project.graph.usersOf(file.document, hook).length === 0;
   if (!isOwn)

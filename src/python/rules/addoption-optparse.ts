@@ -1,10 +1,24 @@
 import type { Report } from '../../engine/types.js';
 import { removeItem } from '../../layout/listing.js';
 import { speaksOfPytest } from '../markers/receivers.js';
+import { lookUp } from '../names/scopes.js';
+import { argumentsPassedTo } from '../names/uses.js';
+import { sourcesOf } from '../names/values.js';
+import { perProject } from '../project.js';
 import { argumentOf } from '../rows/parametrizations.js';
 import { type Context, type PythonRule, report } from '../rule.js';
-import { bare, calleeOf, keywordOf, lastName, stringOf, STRINGS } from '../syntax/expressions.js';
-import type { Node } from '../syntax/node.js';
+import {
+  argumentsOf,
+  bare,
+  calleeOf,
+  keywordOf,
+  lastName,
+  rootOf,
+  stringOf,
+  STRINGS,
+} from '../syntax/expressions.js';
+import { descendantsOf, type Node } from '../syntax/node.js';
+import { FUNCTIONS } from '../syntax/statements.js';
 
 const TYPES = new Map(
   Object.entries({ int: 'int', long: 'int', float: 'float', complex: 'complex', str: 'str', string: 'str' }),
@@ -42,6 +56,32 @@ function checkHelp({ source }: Context, value: Node | undefined): Report[] {
   return [report(value, 'addoption no longer expands %default', 'Write %(default)s.', edits)];
 }
 
+/** A call of `addoption`, under any name, or of a helper that passes its keywords on to one. */
+const reachesAddoption = perProject((project, call: Node): boolean => {
+  const isAddoption = (callee: Node): boolean =>
+    ['addoption', '_addoption'].includes(lastName(callee) ?? '') &&
+    (speaksOfPytest(callee.file) || ['parser', 'group'].includes(rootOf(callee).text));
+  const passesOn = (helper: Node): boolean => {
+    const rest = helper
+      .child('parameters')
+      ?.children.find((each) => each.is('dictionary_splat_pattern'))?.text;
+    return descendantsOf(helper).some(
+      (inner) =>
+        inner.is('call') &&
+        argumentsOf(inner).some(({ text }) => text === rest) &&
+        reachesAddoption(project, inner),
+    );
+  };
+  const callee = calleeOf(call);
+  const aliased = lookUp(callee.text, callee).flatMap((binding) =>
+    binding.kind === 'parameter' ? (argumentsPassedTo(project, binding) ?? []) : (binding.value ?? []),
+  );
+  return (
+    [callee, ...aliased].some(isAddoption) ||
+    (sourcesOf(project, callee)?.some((each) => each.is(...FUNCTIONS) && passesOn(each)) ?? false)
+  );
+}, false);
+
 export const addoptionOptparse: PythonRule = {
   id: 'addoption-optparse',
   summary: "Replace optparse's spellings in addoption",
@@ -57,15 +97,19 @@ export const addoptionOptparse: PythonRule = {
       after: `def pytest_addoption(parser):\n    parser.addoption("--depth", type=int, help="levels (%(default)s)")\n`,
     },
   ],
-  trigger: { words: ['addoption', '_addoption'] },
+  trigger: {
+    words: ['addoption', '_addoption', 'type', 'help'],
+    find: ({ document: { text }, offsets }) => {
+      const direct = [...offsets('addoption'), ...offsets('_addoption')];
+      return direct.length > 0
+        ? [...direct, ...[...offsets('type'), ...offsets('help')].filter((at) => text[at + 4] === '=')]
+        : [];
+    },
+  },
   check: (context) =>
     context
       .nodes('call')
-      .filter(
-        (call) =>
-          /^_?addoption$/.test(lastName(calleeOf(call)) ?? '') &&
-          (speaksOfPytest(context.file) || /^(?:parser|group)\./.test(call.text)),
-      )
+      .filter((call) => reachesAddoption(context.project, call))
       .flatMap((call) => [
         ...checkType(context, keywordOf(call, 'type')?.child('value')),
         ...checkHelp(context, keywordOf(call, 'help')?.child('value')),

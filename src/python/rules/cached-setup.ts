@@ -1,6 +1,6 @@
 import { unique } from '../../engine/collections.js';
 import { contains, hasWord } from '../../engine/text.js';
-import type { Edit, Fix } from '../../engine/types.js';
+import type { Edit } from '../../engine/types.js';
 import { insertItem, removeItem } from '../../layout/listing.js';
 import { freshName, quoted } from '../../layout/style.js';
 import { insertDefinitionBelow } from '../edit/statements.js';
@@ -12,7 +12,7 @@ import { bindingsIn, isNameTaken, lookUp } from '../names/scopes.js';
 import { freeNamesOf } from '../names/timing.js';
 import { isBuiltIn } from '../names/well-known.js';
 import { argumentOf } from '../rows/parametrizations.js';
-import { type Context, type PythonRule, report } from '../rule.js';
+import { type Context, type PythonRule, report, type Rewriting } from '../rule.js';
 import { testsOf } from '../suite/collect.js';
 import { fixturesOf } from '../suite/fixtures.js';
 import { follow, testFilesAmong } from '../suite/reach.js';
@@ -83,13 +83,15 @@ function scopeText({ source }: Context, written: Node | undefined, request: stri
 }
 
 /** The plain form: the call stays where it is, and asks a fixture of that scope which keeps the values. */
-function throughCache(context: Context, call: Node): Pick<Fix, 'edits' | 'since'> | undefined {
+function throughCache(context: Context, call: Node): Rewriting | undefined {
   const { project, source, file } = context;
   const [user, request = '', written] = [
     call.enclosing('function_definition'),
     receiverOf(call)?.text,
     argumentFor(call, 2, 'scope'),
   ];
+  // Another rule first makes a fixture of this, which may then take the tidy form.
+  if (user && nameOf(user).startsWith('pytest_funcarg__')) return undefined;
   const [statement, scope] = [file.root.childAt(call.start), scopeText(context, written, request)];
   const decorator = statement && context.spell(statement, 'fixture');
   const argument = written && argumentOf(written);

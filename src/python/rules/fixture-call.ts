@@ -1,16 +1,25 @@
 import { memoized, unique } from '../../engine/collections.js';
 import { hasWord, wordOffsets } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
-import type { Document } from '../../engine/types.js';
+import type { Document, Edit } from '../../engine/types.js';
 import type { Workspace } from '../../engine/workspace.js';
+import { insertItem } from '../../layout/listing.js';
+import { freshName, quoted } from '../../layout/style.js';
 import { takesAllOf } from '../../project/imports.js';
+import { insertDefinitionBelow, removeLines } from '../edit/statements.js';
+import { bindingOf } from '../names/bindings.js';
 import { importsOf } from '../names/imports.js';
-import { fixtureDecoratorOf } from '../names/marks.js';
-import { functionsCalledBy } from '../names/uses.js';
+import { fixtureDecoratorOf, fixtureNameOf } from '../names/marks.js';
+import { bindingsIn } from '../names/scopes.js';
+import { functionsCalledBy, mentionsOf } from '../names/uses.js';
 import { Project } from '../project.js';
-import { type PythonRule, report } from '../rule.js';
-import { calleeOf } from '../syntax/expressions.js';
-import { nameOf } from '../syntax/statements.js';
+import { type Context, type PythonRule, report } from '../rule.js';
+import { isCollectedFile } from '../suite/discovery.js';
+import { familyOf } from '../suite/families.js';
+import { fixtureModulesOf, fixtureOptionOf, requestsOf } from '../suite/fixtures.js';
+import { calleeOf, callOf, keywordOf, listingOf, stringOf } from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+import { decoratorsOf, hasDecorator, nameOf, ownerOf, ownNodes, statementOf } from '../syntax/statements.js';
 import { enclosingFunctions, FIXTURE_WORDS, fixtureDecorators } from '../triggers.js';
 
 const fixtureNamesIn = memoized((document: Document): string[] => {
@@ -60,29 +69,126 @@ function find({ document, workspace, offsets }: Scan): number[] {
   ];
 }
 
+/** Whether any test or fixture of the project may ask for it. */
+function isRequested(project: Project, fixture: Node): boolean {
+  const name = fixtureNameOf(project, fixture) ?? '';
+  if (['autouse', 'params'].some((option) => fixtureOptionOf(project, fixture, option))) return true;
+  return project
+    .files(project.graph.mentioning(name, fixture.file.path))
+    .some((file) =>
+      file
+        .nodesAround(wordOffsets(file.text, name), ['identifier', 'string'])
+        .some(
+          (node) => stringOf(node) === name || (node.text === name && bindingOf(node)?.kind === 'parameter'),
+        ),
+    );
+}
+
+/** The function stays as it is for its callers. If it is requested too, a new fixture calls it. */
+function editsFor(context: Context, fixture: Node): Edit[] | undefined {
+  const { project } = context;
+  const source = context.sourceOf(fixture);
+  const decorator = fixtureDecoratorOf(project, fixture);
+  const [written, statement, owner] = [fixture.child('name'), statementOf(fixture), ownerOf(fixture)];
+  if (
+    !decorator?.parent ||
+    !written ||
+    decorator.parent !== decoratorsOf(fixture)[0] ||
+    fixture.text.startsWith('async')
+  )
+    return undefined;
+  const place = { start: decorator.parent.start, end: decorator.end };
+  const removal = removeLines(source, place);
+  // The users of a plugin cannot be seen.
+  const isOffered = context.declared.isPlugin && !isCollectedFile(project, fixture.file.path);
+  if (!isOffered && !isRequested(project, fixture)) return [removal];
+  const isOverridden =
+    owner &&
+    familyOf(project, owner, () => false).some(
+      (each) => each !== owner && bindingsIn(each, written.text).length > 0,
+    );
+  const mentions = mentionsOf(project, fixture);
+  const isImported = mentions.some(({ file }) => file !== fixture.file);
+  const importers = project.files(project.graph.usersOf(fixture.file.document, written.text));
+  // A module that imports the fixture by name in order to request it would get the plain function.
+  const needsImport = importers.some(
+    (file) =>
+      bindingsIn(file.root, written.text).length > 0 &&
+      !fixtureModulesOf(project, file).includes(fixture.file.root) &&
+      file.identifiers(written.text).some((name) => bindingOf(name)?.kind === 'parameter'),
+  );
+  if (
+    isOverridden ||
+    !mentions.every(callOf) ||
+    (isImported && (owner ?? needsImport)) ||
+    hasDecorator(fixture, 'staticmethod') ||
+    hasDecorator(fixture, 'classmethod')
+  )
+    return undefined;
+  const fresh = (name: string): string => freshName([name], (each) => hasWord(fixture.file.text, each));
+  const [plain, wrapper] = isImported
+    ? [written.text, fresh(`${written.text}_fixture`)]
+    : [fresh(`make_${written.text.replace(/^_+/, '')}`), written.text];
+  const list = decorator.child('arguments');
+  const naming = `name=${quoted(written.text, source.style.quote)}`;
+  const named =
+    !isImported || keywordOf(decorator, 'name')
+      ? []
+      : list
+        ? insertItem(source, listingOf(list), list.children.length, naming)
+        : [source.insert(decorator.end, `(${naming})`)];
+  const requests = requestsOf(fixture);
+  const passed = requests
+    .map((name) => (decoratorsOf(fixture).length > 1 ? `${name}=${name}` : name))
+    .join(', ');
+  const lines = [
+    ...(source.indentAt(place.start) + source.masked(place, named))
+      .split('\n')
+      .map((line) => line.slice(source.indentAt(place.start).length)),
+    `def ${wrapper}(${[...(owner ? ['self'] : []), ...requests].join(', ')}):`,
+    `\t${ownNodes(fixture, 'yield').length > 0 ? 'yield from' : 'return'} ${owner ? 'self.' : ''}${plain}(${passed})`,
+  ];
+  const renamed = isImported
+    ? []
+    : [written, ...mentions.map((each) => each.child('attribute') ?? each)].map((name) =>
+        source.replace(name, plain),
+      );
+  return source.commentsIn(place).length > 0
+    ? undefined
+    : [removal, ...renamed, insertDefinitionBelow(source, statement, lines)];
+}
+
 export const fixtureCall: PythonRule = {
   id: 'fixture-call',
-  summary: 'Report fixtures that are called directly',
-  explanation: `Calling a fixture function fails since pytest 4.0. Whether the caller wants the shared value or a fresh one \
-is for a person to say.`,
+  summary: 'Give the callers of a fixture a plain function',
+  explanation: `Calling a fixture function fails since pytest 4.0. Each call made a fresh value, so the \
+function stays for its callers, and a new fixture calls it. One that nothing requests just loses its decorator.`,
   impact: 'breaks',
   changedIn: '4.0',
-  fixes: 'no',
+  fixes: 'yes',
   examples: [
     {
       file: 'test_word.py',
-      before: `import pytest\n\n\n@pytest.fixture\ndef word():\n    return "hi"\n\n\ndef test_word():\n    assert word() == "hi"\n`,
-      after: `import pytest\n\n\n@pytest.fixture\ndef word():\n    return "hi"\n\n\ndef test_word(word):\n    assert word == "hi"\n`,
+      before: `import pytest\n\n\n@pytest.fixture\ndef word():\n    return "hi"\n\n\ndef test_word(word):\n    assert word\n\n\nWORD = word()\n`,
+      after: `import pytest\n\n\ndef make_word():\n    return "hi"\n\n\n@pytest.fixture\ndef word():\n    return make_word()\n\n\ndef test_word(word):\n    assert word\n\n\nWORD = make_word()\n`,
     },
   ],
   failsWith: ['Failed'],
   trigger: { words: FIXTURE_WORDS, find, followsImports: true },
-  check: ({ project, calls }) =>
-    calls().flatMap((call) => {
+  check(context) {
+    const { project } = context;
+    const editsOf = memoized((fixture: Node) => editsFor(context, fixture));
+    return context.calls().flatMap((call) => {
       const targets = functionsCalledBy(project, call);
-      const [fixture] = targets?.every((target) => fixtureDecoratorOf(project, target)) ? targets : [];
+      const [fixture, other] = targets?.every((target) => fixtureDecoratorOf(project, target)) ? targets : [];
       if (!fixture) return [];
-      const advice = `Request ${nameOf(fixture)} as an argument, or move its body to a plain function that both call.`;
-      return report(calleeOf(call), `the fixture ${nameOf(fixture)} is called directly`, advice);
-    }),
+      const advice = `Move the body of ${nameOf(fixture)} to a plain function, which the fixture calls too.`;
+      return report(
+        calleeOf(call),
+        `the fixture ${nameOf(fixture)} is called directly`,
+        advice,
+        other ? undefined : editsOf(fixture),
+      );
+    });
+  },
 };

@@ -5,14 +5,15 @@ import { type PythonRule, report } from '../rule.js';
 import { decoratorsOf, decoratorValue, nameOf } from '../syntax/statements.js';
 import { FIXTURE_WORDS, fixtureDecorators } from '../triggers.js';
 
-function find(scan: Scan): number[] {
+/** Fixtures that have another decorator too. */
+export function decoratedFixtures(scan: Scan): number[] {
   const { text } = scan.document;
   return fixtureDecorators(scan).filter((offset) => {
     const decorators = text.slice(
       Math.max(0, text.lastIndexOf('def ', offset)),
       text.indexOf('def ', offset),
     );
-    return (decorators.match(/^[ \t]*@(?!classmethod|staticmethod)/gm)?.length ?? 0) > 1;
+    return (decorators.match(/^[ \t]*@/gm)?.length ?? 0) > 1;
   });
 }
 
@@ -32,7 +33,7 @@ note reminds you that what it was meant to do has never happened.`,
     },
   ],
   failsWith: ['Failed'],
-  trigger: { words: FIXTURE_WORDS, find },
+  trigger: { words: FIXTURE_WORDS, find: decoratedFixtures },
   check: ({ project, source, nodes }) =>
     nodes('function_definition')
       .filter((definition) => fixtureDecoratorOf(project, definition))

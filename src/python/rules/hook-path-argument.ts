@@ -1,5 +1,6 @@
 import { isDefined } from '../../engine/collections.js';
 import type { Edit } from '../../engine/types.js';
+import { FACTS, lostIn } from '../../facts/index.js';
 import { removeItem } from '../../layout/listing.js';
 import { blockLines } from '../edit/statements.js';
 import { type Binding, bindingOf } from '../names/bindings.js';
@@ -17,13 +18,15 @@ import {
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf, parametersOf, stepsOf } from '../syntax/statements.js';
+import { fileConstruction } from './node-constructor.js';
 
-const HOOKS = new Map([
-  ['pytest_ignore_collect', ['path', 'collection_path']],
-  ['pytest_collect_file', ['path', 'file_path']],
-  ['pytest_pycollect_makemodule', ['path', 'module_path']],
-  ['pytest_report_header', ['startdir', 'start_path']],
-  ['pytest_report_collectionfinish', ['startdir', 'start_path']],
+/** The `pathlib` argument that each hook has in the place of its lost one. */
+const MODERN_ARGUMENTS = new Map([
+  ['pytest_ignore_collect', 'collection_path'],
+  ['pytest_collect_file', 'file_path'],
+  ['pytest_pycollect_makemodule', 'module_path'],
+  ['pytest_report_header', 'start_path'],
+  ['pytest_report_collectionfinish', 'start_path'],
 ]);
 
 // `$` stands for the new argument.
@@ -40,7 +43,8 @@ const METHODS = new Map(
   Object.entries({ isdir: '$.is_dir', isfile: '$.is_file', exists: '$.exists', check: '$.exists' }),
 );
 
-function editsForUse({ source }: Context, use: Node, modern: string): Edit[] | undefined {
+function editsForUse(context: Context, use: Node, modern: string): Edit[] | undefined {
+  const { source } = context;
   const access = accessOn(use);
   if (access) {
     const call = callOf(access);
@@ -51,6 +55,8 @@ function editsForUse({ source }: Context, use: Node, modern: string): Edit[] | u
   const passing = passingOf(use);
   if (passing?.keyword === 'fspath' && lastName(calleeOf(passing.call)) === 'from_parent')
     return [source.replace(passing.argument, `path=${modern}`)];
+  const construction = passing && fileConstruction(context, passing.call, use, modern);
+  if (construction) return construction;
   return consumerOf(use) === 'str' || use.parent?.is('interpolation')
     ? [source.replace(use, modern)]
     : undefined;
@@ -81,19 +87,24 @@ function editsFor(context: Context, binding: Binding, modern: string): Edit[] | 
     uses.every(isDefined) && bindingsIn(hook, name.text).length === 1
       ? uses.flat()
       : convertedFirst(context, hook, name.text, modern);
+  // The converted path is for the body; a node takes the new one.
+  const isConverted = body && !uses.every(isDefined) && bindingsIn(hook, name.text).length === 1;
+  const forNodes = isConverted
+    ? readers.flatMap((use, index) => (passingOf(use) && consumerOf(use) !== 'str' && uses[index]) || [])
+    : [];
   const header = hasBoth
     ? removeItem(context.source, listingOf(list), list.children.indexOf(parameter))
     : [context.source.replace({ start: name.start, end: (annotation ?? name).end }, modern)];
-  return body && [...header, ...body];
+  return body && [...header, ...body, ...forNodes];
 }
 
 export const hookPathArgument: PythonRule = {
   id: 'hook-path-argument',
   summary: 'Take pathlib paths in hooks, not py.path',
-  explanation: `pytest 9 removed the \`py.path.local\` arguments of five hooks. The argument is renamed where every use of it \
+  explanation: `pytest 9.1 removed the \`py.path.local\` arguments of five hooks. The argument is renamed where every use of it \
 has a plain \`pathlib\` twin; otherwise the first line converts it, and the body stays as it is.`,
   impact: 'breaks',
-  changedIn: '9.0',
+  changedIn: '9.1',
   fixes: 'yes',
   since: '7.0',
   examples: [
@@ -103,18 +114,25 @@ has a plain \`pathlib\` twin; otherwise the first line converts it, and the body
       after: `def pytest_ignore_collect(collection_path):\n    return collection_path.suffix == ".txt" or None\n`,
     },
   ],
-  trigger: { words: [...HOOKS.keys()] },
+  trigger: { words: Object.keys(FACTS.hookArguments) },
   modern: ['collection_path', 'file_path', 'module_path', 'start_path'],
   check: (context) =>
     context.nodes('function_definition').flatMap((hook) => {
-      const [old, modern = ''] = HOOKS.get(nameOf(hook)) ?? [];
-      const parameter = parametersOf(hook).find(({ text }) => text === old);
-      const binding = parameter && bindingOf(parameter);
-      if (!binding) return [];
-      const [message, advice] = [
-        `the ${old} argument of this hook was removed`,
-        `Take ${modern}, which is a pathlib.Path.`,
-      ];
-      return report(binding.name, message, advice, editsFor(context, binding, modern));
+      const modern = MODERN_ARGUMENTS.get(nameOf(hook));
+      return parametersOf(hook).flatMap((parameter) => {
+        const life = nameOf(hook).startsWith('pytest_')
+          ? lostIn(FACTS.hookArguments[nameOf(hook)], parameter.text, context.settings.targetVersion)
+          : undefined;
+        const binding = bindingOf(parameter);
+        if (!life || !binding) return [];
+        const advice = modern ? `Take ${modern}, which is a pathlib.Path.` : 'Leave it out.';
+        return report(
+          parameter,
+          `the ${parameter.text} argument of this hook was removed`,
+          advice,
+          modern ? editsFor(context, binding, modern) : undefined,
+          { changedIn: life.gone },
+        );
+      });
     }),
 };

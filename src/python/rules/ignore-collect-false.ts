@@ -7,7 +7,7 @@ import { bare, operatorOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf, parametersOf, returnedBy } from '../syntax/statements.js';
 
-const CHANGED_IN = '8.0';
+const CHANGED_IN = '7.4';
 
 function mayBeFalse(written: Node): boolean {
   const node = bare(written);
@@ -42,7 +42,7 @@ function hasOtherIgnores({ project, file }: Context): boolean {
 export const ignoreCollectFalse: PythonRule = {
   id: 'ignore-collect-false',
   summary: 'Return None, not False, from pytest_ignore_collect',
-  explanation: `Since pytest 8.0 \`False\` overrules \`norecursedirs\`, so build folders and virtualenvs are collected. The \
+  explanation: `Since pytest 7.4 \`False\` overrules \`norecursedirs\`, so build folders and virtualenvs are collected. The \
 rule acts on a hook that still takes \`path\`, and in a suite that is known to come from an older pytest.`,
   impact: 'breaks',
   changedIn: CHANGED_IN,

@@ -1,4 +1,4 @@
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { unique } from '../../engine/collections.js';
 import type { Report } from '../../engine/types.js';
 import { ancestorsOf, isInside } from '../../files/walk.js';
@@ -33,11 +33,7 @@ function check(context: Context, test: Node): Report[] {
   const receiver = !more && operator.endsWith('in') ? nodeBehind(project, keywords, ['keywords']) : undefined;
   const folders = name && receiver ? testFoldersCalled(context, name) : [];
   if (!name || folders.length === 0 || !isProjectMark(project, test, name)) return [];
-  // A package has been a keyword under its own name since pytest 6.0.
-  const changedIn = folders.every((folder) => project.workspace.isFile(join(folder, '__init__.py')))
-    ? '6.0'
-    : '8.0';
-  const isOld = context.comesFromBefore(changedIn);
+  const isOld = context.comesFromBefore('8.0');
   if (isOld === false) return [];
   const lookup = `${receiver}.get_closest_marker(${written?.text})`;
   const text = operator === 'in' ? (isTested(test) ? lookup : `${lookup} is not None`) : `${lookup} is None`;

@@ -50,8 +50,8 @@ lookup into a test. Membership tests are still valid and stay. So does a suite t
       // Today's value cannot be iterated, but its `args` and `kwargs` can be read.
       const wasMerged = isIterated || context.comesFromBefore('4.1');
       if (wasMerged === false) return [];
-      const differs = isIterated || noticesStacking(context, lookup);
       const late = lateSourceOfMark(context, lookup, true);
+      const differs = isIterated || late !== undefined || noticesStacking(context, lookup);
       const doubt =
         (late && `the mark from ${late} replaced the decorator's there`) ??
         (differs && !wasMerged ? `the project stacks this mark; ${SAY_FROM_VERSION}` : undefined);

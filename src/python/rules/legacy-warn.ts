@@ -1,7 +1,9 @@
 import { cursorAt, fragment, group, Printer } from '../../layout/printer.js';
 import { importsFor } from '../edit/imports.js';
 import { looksLikeTestNode, speaksOfPytest } from '../markers/receivers.js';
+import type { Binding } from '../names/bindings.js';
 import { fixtureNameOf } from '../names/marks.js';
+import { kindByName, kindOf } from '../names/objects.js';
 import { lookUp } from '../names/scopes.js';
 import { type PythonRule, report } from '../rule.js';
 import { argumentFor, argumentsOf, calleeOf, lastName, receiverOf } from '../syntax/expressions.js';
@@ -41,15 +43,16 @@ counterpart and is dropped. A call that also gives a location is reported.`,
       const { project, source, file } = context;
       const [receiver, message] = [receiverOf(call), argumentFor(call, 1, 'message')];
       if (lastName(calleeOf(call)) !== 'warn' || !message || !argumentFor(call, 0, 'code')) return [];
+      const kind = receiver && kindOf(project, receiver);
       // A test's or fixture's `config` argument is a fixture of the project's own.
-      const isOwnFixture =
-        receiver?.text === 'config' &&
-        lookUp('config', receiver).some(
-          ({ kind, site }) =>
-            kind === 'parameter' && (nameOf(site).startsWith('test') || fixtureNameOf(project, site)),
-        );
-      const isConfig =
-        !isOwnFixture && /^(?:pytest|early_)?config$/.test(lastName(receiver) ?? '') && speaksOfPytest(file);
+      const isInjected = ({ site }: Binding): boolean =>
+        nameOf(site).startsWith('test') || fixtureNameOf(project, site) !== undefined;
+      const isNamedConfig =
+        receiver &&
+        speaksOfPytest(file) &&
+        kindByName(project, receiver) === 'config' &&
+        !lookUp(receiver.text, receiver).some((each) => each.kind === 'parameter' && isInjected(each));
+      const isConfig = kind === 'config' || isNamedConfig;
       if (!isConfig && !looksLikeTestNode(project, receiver)) return [];
       const warn = isConfig
         ? context.spell(call, 'warn', 'warnings')
@@ -57,7 +60,12 @@ counterpart and is dropped. A call that also gives a location is reported.`,
       const warning = context.spell(call, 'PytestWarning');
       const advice = `Call ${isConfig ? 'warnings' : 'node'}.warn(pytest.PytestWarning(message)).`;
       const isSimple =
-        warn && warning && argumentsOf(call).length === 2 && source.commentsIn(call).length === 0;
+        warn &&
+        warning &&
+        argumentsOf(call)
+          .slice(2)
+          .every((location) => (location.child('value') ?? location).is('none')) &&
+        source.commentsIn(call).length === 0;
       const parts = [
         warn?.text ?? '',
         group('(', [[warning?.text ?? '', group('(', [[fragment(source, message)]], ')')]], ')'),

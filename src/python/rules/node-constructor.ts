@@ -2,13 +2,15 @@ import { offsetsOf, wordOffsets } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { cursorAt, fragment, group, type Part, Printer } from '../../layout/printer.js';
+import { nodeKinds } from '../markers/receivers.js';
 import { importsOf } from '../names/imports.js';
 import { classMember, dottedNameOf, externalBasesOf, lineageOf, nodesOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
-import { NODE_CLASSES } from '../names/well-known.js';
+import { ALL_NODE_CLASSES, words } from '../names/well-known.js';
 import type { Project } from '../project.js';
 import { type Context, type PythonRule, report } from '../rule.js';
 import {
+  argumentFor,
   argumentsOf,
   calleeOf,
   hasSplat,
@@ -24,14 +26,10 @@ import { nameOf, parametersOf } from '../syntax/statements.js';
 const CONSTRUCTED_OR_DERIVED_FROM = /\w+(?:\.from_parent)?\(|(?<=\bclass \w{1,99}\([\w.,\s]{0,200})/y;
 const COLLECTION_HOOKS = ['pytest_collect_file', 'pytest_pycollect_makemodule', 'pytest_pycollect_makeitem'];
 
-/** Which of pytest's node classes these dotted names are. */
-function nodeKinds(names: readonly (string | undefined)[]): string[] {
-  return names
-    .flatMap((name) => /^_?pytest\.(?:\w+\.)?(\w+)$/.exec(name ?? '')?.[1] ?? [])
-    .filter((kind) => NODE_CLASSES.has(kind));
-}
+const FILE_CLASSES = words('File Module Package FSCollector DoctestModule DoctestTextfile');
+const ITEM_CLASSES = words('Item Function DoctestItem TestCaseFunction');
 
-const isFileKind = (kind: string): boolean => kind === 'File' || kind === 'Module' || kind === 'Package';
+const isFileKind = (kind: string): boolean => FILE_CLASSES.has(kind);
 
 function classOf(project: Project, callee: Node): { kinds: string[]; constructor: Node | undefined } {
   const definition = nodesOf(project, callee)?.find((each) => each.is('class_definition'));
@@ -47,6 +45,7 @@ function editsFor(
   call: Node,
   isFile: boolean,
   constructor: Node | undefined,
+  path?: string,
 ): Edit[] | undefined {
   const list = call.child('arguments');
   if (!list || hasSplat(argumentsOf(call)) || source.commentsIn(list).length > 0 || (isFile && constructor))
@@ -68,7 +67,9 @@ function editsFor(
   )
     return undefined;
   const others = passed.flatMap(({ name, value }): Part[][] =>
-    value && value !== parent ? [[`${name}=`, fragment(source, value)]] : [],
+    value && value !== parent
+      ? [path && name === 'fspath' ? [`path=${path}`] : [`${name}=`, fragment(source, value)]]
+      : [],
   );
   const text = new Printer(source.style).print(
     ['.from_parent', group('(', [[fragment(source, parent)], ...others], ')')],
@@ -76,6 +77,14 @@ function editsFor(
     0,
   );
   return [source.replace(list, text)];
+}
+
+/** A direct construction of a file collector whose path is `use`, with `path` in its place. */
+export function fileConstruction(context: Context, call: Node, use: Node, path: string): Edit[] | undefined {
+  const { kinds, constructor } = classOf(context.project, calleeOf(call));
+  return kinds.some(isFileKind) && argumentFor(call, 0, 'fspath') === use
+    ? editsFor(context, call, true, constructor, path)
+    : undefined;
 }
 
 function pathEdits(context: Context, fspath: Node): Edit[] | undefined {
@@ -105,7 +114,7 @@ function checkCall(context: Context, call: Node): Report[] {
       ? [
           report(fspath, 'nodes no longer take fspath', advice, pathEdits(context, fspath), {
             since: '7.0',
-            changedIn: '9.0',
+            changedIn: '9.1',
           }),
         ]
       : [];
@@ -123,7 +132,7 @@ function checkCall(context: Context, call: Node): Report[] {
 
 function checkClass({ project }: Context, definition: Node): Report[] {
   const kinds = nodeKinds(externalBasesOf(project, definition));
-  const isItem = (kind: string): boolean => kind === 'Item' || kind === 'Function';
+  const isItem = (kind: string): boolean => ITEM_CLASSES.has(kind);
   const place = definition.child('name') ?? definition;
   const [constructor] = classMember([definition], '__init__');
   const [override] = ['Class', 'Function', 'Module', 'Instance'].flatMap((name) =>
@@ -160,7 +169,7 @@ function checkClass({ project }: Context, definition: Node): Report[] {
 /** pytest's node classes where they are called or derived from, and the classes of this file that derive from them. */
 function find({ document, offsets }: Scan): number[] {
   const { text } = document;
-  const named = [...NODE_CLASSES].flatMap(offsets);
+  const named = [...ALL_NODE_CLASSES].flatMap(offsets);
   const importsByName = named.length > 0 && importsOf(document).renamesPytest;
   const own = named
     .filter(
@@ -194,7 +203,7 @@ no \`**kwargs\`, and node classes overridden as attributes of a collector.`,
     },
   ],
   failsWith: ['Failed'],
-  trigger: { words: [...NODE_CLASSES, ...COLLECTION_HOOKS], find },
+  trigger: { words: [...ALL_NODE_CLASSES, ...COLLECTION_HOOKS], find },
   modern: ['from_parent'],
   check: (context) => [
     ...context.calls().flatMap((call) => checkCall(context, call)),

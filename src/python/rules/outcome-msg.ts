@@ -24,11 +24,7 @@ export const outcomeMsg: PythonRule = {
   check: ({ project, source, nodes }) =>
     nodes('call').flatMap((call) => {
       const name = keywordOf(call, 'msg')?.child('name');
-      if (
-        !name ||
-        !/^(?:pytest|_pytest\.(?:outcomes|runner))\.(?:skip|fail|exit)$/.test(calledName(project, call) ?? '')
-      )
-        return [];
+      if (!name || !/^pytest\.(?:skip|fail|exit)$/.test(calledName(project, call) ?? '')) return [];
       return report(
         name,
         'the msg argument was removed',

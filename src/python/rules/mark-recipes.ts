@@ -1,13 +1,11 @@
-# Recipes
+/** The tests run each of these on current pytest. */
+export const MARK_RECIPES = `
+**MarkInfo**
 
-What to write where `removed-mark-internals` reports. The test suite runs each recipe on current pytest.
+\`MarkInfo\` merged all marks of a name. Ask the node for the marks, closest first, and merge only what you need. In the
+old \`kwargs\` the farthest mark won, as it does here; reverse the list to let the closest win.
 
-## MarkInfo
-
-`MarkInfo` merged all marks of a name. Ask the node for the marks, closest first, and merge only what you need. In the
-old `kwargs` the farthest mark won, as it does here; reverse the list to let the closest win.
-
-```python
+\`\`\`python
 import pytest
 
 pytestmark = pytest.mark.env("db", retries=1)
@@ -24,17 +22,15 @@ def env(request):
 @pytest.mark.env("cache", retries=3)
 def test_merged(env):
     assert env == (["cache", "db"], {"retries": 1})
-```
+\`\`\`
 
-For `isinstance(value, MarkInfo)` over a node's keywords, iterate `node.iter_markers()`.
+For \`isinstance(value, MarkInfo)\` over a node's keywords, iterate \`node.iter_markers()\`.
 
-## MarkEvaluator
-
-### A conditional mark of your own
+**MarkEvaluator: a conditional mark of your own**
 
 Let the mark take a boolean, and act on it in a hook or an autouse fixture.
 
-```python
+\`\`\`python
 import sys
 
 import pytest
@@ -55,14 +51,14 @@ def test_skipped():
 @pytest.mark.skip_unless(sys.version_info >= (3,), reason="needs Python 3")
 def test_run():
     assert str is not bytes
-```
+\`\`\`
 
-### Skipping on a fixture's value
+**MarkEvaluator: skipping on a fixture's value**
 
-`skipif` is evaluated before fixtures exist. Give the mark a function whose parameters name fixtures, and call it from
-an autouse fixture. `with_args` keeps pytest from taking the function for the test.
+\`skipif\` is evaluated before fixtures exist. Give the mark a function whose parameters name fixtures, and call it from
+an autouse fixture. \`with_args\` keeps pytest from taking the function for the test.
 
-```python
+\`\`\`python
 import inspect
 
 import pytest
@@ -85,4 +81,5 @@ def backend(request):
 @pytest.mark.skip_when.with_args(lambda backend: backend == "sqlite", reason="no arrays")
 def test_arrays(backend):
     assert backend == "postgres"
-```
+\`\`\`
+`;
