@@ -86,6 +86,11 @@ describe("the line length is the project's", () => {
     ['a.py', 'setup.cfg', '[flake8]\nmax-line-length = 120\n'],
     ['a.py', '.editorconfig', '[*.py]\nmax_line_length = 120\n'],
     ['a.py', 'pyproject.toml', '[tool.mark-migrate]\nline-length = 120\n'],
+    ['a.py', 'tox.ini', '[flake8]\n  ignore =\n    E203\n  max-line-length = 120\n'],
+    ['a.ts', 'biome.jsonc', '// wide\n{ "javascript": { "formatter": { "lineWidth": 120 } } }'],
+    ['a.ts', 'biome.json', '{ "overrides": [{ "includes": ["*.ts"], "formatter": { "lineWidth": 120 } }] }'],
+    ['a.ts', 'dprint.json', '{}'],
+    ['a.ts', '.dprint.json', '{ "lineWidth": 60, "typescript": { "lineWidth": 120 } }'],
     ['a.ts', '.prettierrc', 'printWidth: 120\n'],
     ['a.ts', 'prettier.config.js', 'export default { printWidth: 120 };\n'],
     [
@@ -100,5 +105,42 @@ describe("the line length is the project's", () => {
       false,
       true,
     ]);
+  });
+
+  const wideFlake8 = '[flake8]\nmax-line-length = 120\n';
+  test.each<[string, Files, boolean]>([
+    [
+      'ruff follows extend',
+      { 'ruff.toml': 'extend = "ci/base.toml"\n', 'ci/base.toml': 'line-length = 120\n' },
+      true,
+    ],
+    ['a cycle of extend ends', { 'ruff.toml': 'extend = "ruff.toml"\nline-length = 120\n' }, true],
+    ["ruff's default beats flake8", { 'ruff.toml': '[lint]\n', '.flake8': wideFlake8 }, false],
+    [
+      'setup.cfg comes before .flake8',
+      { 'setup.cfg': wideFlake8, '.flake8': '[flake8]\nmax-line-length = 70\n' },
+      true,
+    ],
+    ['flake8 reads one file only', { 'tox.ini': '[flake8]\nignore = E203\n', '.flake8': wideFlake8 }, false],
+  ])('%s', async (_, files, isWide) => {
+    expect(await staysOnOneLine({ 'a.py': python, ...files })).toBe(isWide);
+  });
+
+  test.each<[string, Files, boolean]>([
+    [
+      'biome follows extends',
+      {
+        'biome.json': '{ "extends": ["./base.json"] }',
+        'base.json': '{ "formatter": { "lineWidth": 120 } }',
+      },
+      true,
+    ],
+    [
+      'biome that only lints',
+      { 'biome.json': '{ "formatter": { "enabled": false, "lineWidth": 120 } }' },
+      false,
+    ],
+  ])('%s', async (_, files, isWide) => {
+    expect(await staysOnOneLine({ 'a.ts': script, ...files })).toBe(isWide);
   });
 });

@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
+import type Json5 from 'json5';
 import type * as Toml from 'smol-toml';
 import { cached } from '../engine/collections.js';
 import { causeOf, InputError } from '../engine/errors.js';
@@ -62,6 +63,30 @@ export function tableAt(value: unknown, ...keys: string[]): Table | undefined {
   return keys.reduce((table, key) => asTable(table?.[key]), asTable(value));
 }
 
+export function positive(value: unknown): number | undefined {
+  const number = Number.parseInt(String(value), 10);
+  return number > 0 ? number : undefined;
+}
+
+/** The strings of a setting that takes one or several. */
+export function listOf(value: unknown): string[] {
+  return [value].flat().filter((each): each is string => typeof each === 'string' && each !== '');
+}
+
+/** The tables of a file and of those that it extends under `key`, farthest first. */
+export function extensionChain(
+  path: string,
+  key: string,
+  read: (path: string) => Table | undefined,
+  seen: readonly string[] = [],
+): Table[] {
+  const table = seen.includes(path) ? undefined : read(path);
+  const bases = listOf(table?.[key]).flatMap((base) =>
+    extensionChain(resolve(dirname(path), base), key, read, [...seen, path]),
+  );
+  return table ? [...bases, table] : [];
+}
+
 export function parseToml(text: string): Table {
   return (loadModule('smol-toml') as typeof Toml).parse(text);
 }
@@ -69,6 +94,7 @@ export function parseToml(text: string): Table {
 function parseByName(path: string, text: string): unknown {
   if (path.endsWith('.toml')) return parseToml(text);
   if (path.endsWith('package.json')) return JSON.parse(text);
+  if (/\.jsonc?$/.test(path)) return (loadModule('json5') as typeof Json5).parse(text);
   const sections = parseIni(text).map(({ name, entries }) => [
     name,
     Object.fromEntries(entries.map(({ key, value }) => [key, value])),
@@ -76,7 +102,7 @@ function parseByName(path: string, text: string): unknown {
   return Object.fromEntries(sections);
 }
 
-/** A table of a TOML, ini or package.json file. Throws if the file is malformed. */
+/** A table of a TOML, ini or JSON file. Throws if the file is malformed. */
 export function readTableStrictly(path: string, ...keys: string[]): Table | undefined {
   const text = readText(path);
   if (text === undefined || !text.includes(keys.at(-1) ?? '')) return undefined;

@@ -1,5 +1,5 @@
 import type { Options } from 'prettier';
-import { prettierOptionsOf } from '../../config/formatters.js';
+import { scriptFormatOf } from '../../config/script-formatters.js';
 import { firstIndex } from '../../engine/collections.js';
 import type { Edit, Settings } from '../../engine/types.js';
 import { reformatUnits, type Unit } from '../../layout/reformat.js';
@@ -19,7 +19,7 @@ const STYLE_KEYS = [
 
 /** The project's stated options, over those that the file itself shows. */
 function optionsFor({ document, style, text }: Source): Options {
-  const stated = Object.entries(prettierOptionsOf(document.path)).filter(([key]) => STYLE_KEYS.includes(key));
+  const stated = Object.entries(scriptFormatOf(document.path)).filter(([key]) => STYLE_KEYS.includes(key));
   return {
     useTabs: style.indent === '\t',
     tabWidth: style.indent === '\t' ? 2 : style.indent.length,

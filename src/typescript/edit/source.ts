@@ -1,4 +1,4 @@
-import { prettierOptionsOf } from '../../config/formatters.js';
+import { scriptFormatOf } from '../../config/script-formatters.js';
 import { cached, memoized } from '../../engine/collections.js';
 import type { Settings } from '../../engine/types.js';
 import { Source } from '../../layout/source.js';
@@ -13,7 +13,7 @@ export function sourceOf(file: ScriptFile, { lineLength }: Settings): Source {
   return cached(sourcesOf(file), lineLength, () => {
     const { path, text } = file.document;
     const { printWidth, tabWidth, useTabs, singleQuote, trailingComma, bracketSpacing } =
-      prettierOptionsOf(path);
+      scriptFormatOf(path);
     const configuredIndent = useTabs === true ? '\t' : ' '.repeat(Math.min(Number(tabWidth) || 2, 8));
     return new Source(file.document, file.lexed.comments, file.lexed.multilineStrings, {
       lineLength: lineLength ?? (Number(printWidth) || DEFAULT_LINE_LENGTH),
