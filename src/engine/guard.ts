@@ -1,3 +1,4 @@
+import { groupBy } from './collections.js';
 import { applyEdits, EditSet, OffsetMap, withLocalLineEnds } from './edits.js';
 import { causeOf } from './errors.js';
 import type { Inspector } from './inspector.js';
@@ -23,6 +24,8 @@ export interface Round {
 
 /** Hears of a file's new text before that is checked. */
 type OnText = (after: Document) => unknown;
+
+const uncheckable = (error: unknown): string => `the rewrite could not be checked (${causeOf(error)})`;
 
 function losesComment(
   frontEnd: FrontEnd,
@@ -58,7 +61,7 @@ function faultOf(
       return 'the rewrite would not parse';
     return losesComment(frontEnd, before, after, edits) ? 'the rewrite would lose a comment' : undefined;
   } catch (error) {
-    return `the rewrite could not be checked (${causeOf(error)})`;
+    return uncheckable(error);
   }
 }
 
@@ -91,6 +94,26 @@ function rewrite(
   );
 }
 
+/** What is wrong with the result, by file. Types are checked last, being slow and needing all files at once. */
+async function faultsOf(
+  inspector: Inspector,
+  workspace: Workspace,
+  rewrites: readonly Rewrite[],
+): Promise<ReadonlyMap<string, string>> {
+  const faults = new Map(rewrites.flatMap(({ before, fault }) => (fault ? [[before.path, fault]] : [])));
+  if (faults.size > 0) return faults;
+  for (const own of groupBy(rewrites, ({ before }) => inspector.languageOf(before.path)).values()) {
+    const frontEnd = own[0] && (await inspector.frontEnd(own[0].before.path));
+    const edits = own.flatMap((each) => each.edits);
+    try {
+      for (const [path, fault] of frontEnd?.typeFaults?.(workspace, edits) ?? []) faults.set(path, fault);
+    } catch (error) {
+      for (const { before } of own) faults.set(before.path, uncheckable(error));
+    }
+  }
+  return faults;
+}
+
 /** Halves the suspects until it finds the fixes that fail; where only a combination fails, its later half goes. */
 async function culprits(
   inspector: Inspector,
@@ -99,7 +122,7 @@ async function culprits(
 ): Promise<(readonly [Fix, string])[]> {
   const edits = new EditSet();
   for (const fix of fixes) edits.add(fix.edits);
-  const fault = (await rewrite(inspector, workspace, edits)).find((each) => each.fault)?.fault;
+  const [fault] = (await faultsOf(inspector, workspace, await rewrite(inspector, workspace, edits))).values();
   if (!fault) return [];
   const middle = fixes.length >> 1;
   const found = [];
@@ -121,11 +144,15 @@ export async function applyFixes(
     const edits = new EditSet();
     const applied = fixes.filter((fix) => !withdrawn.has(fix) && edits.add(fix.edits));
     const rewrites = await rewrite(inspector, workspace, edits, onText);
-    const damaged = rewrites.filter((each) => each.fault);
-    if (damaged.length === 0) return { rewrites, applied: new Set(applied), withdrawn };
-    for (const { before } of damaged) {
-      const suspects = applied.filter((fix) => fix.edits.some((edit) => edit.path === before.path));
-      for (const [fix, reason] of await culprits(inspector, workspace, suspects)) withdrawn.set(fix, reason);
+    const faults = await faultsOf(inspector, workspace, rewrites);
+    if (faults.size === 0) return { rewrites, applied: new Set(applied), withdrawn };
+    const found = [];
+    for (const path of faults.keys()) {
+      const suspects = applied.filter((fix) => fix.edits.some((edit) => edit.path === path));
+      found.push(...(await culprits(inspector, workspace, suspects)));
     }
+    // A type error may show in another file than the one that was changed.
+    for (const [fix, reason] of found.length > 0 ? found : await culprits(inspector, workspace, applied))
+      withdrawn.set(fix, reason);
   }
 }

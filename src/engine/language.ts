@@ -20,6 +20,8 @@ export interface FrontEnd {
   syntaxErrors(document: Document, ranges: readonly Range[]): readonly Range[];
   /** The same change, laid out as the project's formatter would. */
   reformat?(document: Document, edits: readonly Edit[], settings: Settings): Promise<readonly Edit[]>;
+  /** Why these edits together must not be kept, by the file where a type checker would show it. */
+  typeFaults?(workspace: Workspace, edits: readonly Edit[]): ReadonlyMap<string, string>;
 }
 
 export interface Language {

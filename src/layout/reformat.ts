@@ -26,7 +26,7 @@ function needsFormatter(source: Source, unit: Unit, edits: readonly Edit[]): boo
 }
 
 async function reformatUnit(source: Source, unit: Unit, edits: readonly Edit[]): Promise<readonly Edit[]> {
-  if (!needsFormatter(source, unit, edits)) return edits;
+  if (!needsFormatter(source, unit, edits) || edits.some(({ start }) => source.isPinned(start))) return edits;
   const plain = (text: string): string => `${text.replace(/[ \t]?\r?\n/g, '\n').trimEnd()}\n`;
   const before = source.slice(unit);
   const { lineLength } = source.style;

@@ -84,6 +84,8 @@ function placeComments(displaced: readonly string[], isBesideFree: boolean): Pic
 }
 
 function inPlace(source: Source, { range, call }: Draft): string {
+  if (source.isPinned(range.start) && Printer.canBeFlat(call))
+    return new Printer(source.style).flat([call], cursorAt(source, range.start));
   const line = source.line(range.end);
   const [comment] = source.commentsIn({ start: range.end, end: line.end });
   // Linters count a comment towards the line, unless it is addressed to them or never fitted.
@@ -206,7 +208,9 @@ export function rewriteRows(
   );
   const staysPut =
     crowded.every((row) => Printer.canBeFlat(row.call) && row.displaced.length === 0) &&
-    (crowded.length === 0 || !source.overflows([...flat.values(), ...(removal?.edits ?? [])]));
+    (crowded.length === 0 ||
+      crowded.some(({ range }) => source.isPinned(range.start)) ||
+      !source.overflows([...flat.values(), ...(removal?.edits ?? [])]));
   if (!staysPut) return { perRow: undefined, all: oneRowPerLine(source, list, rows, removal) };
   const perRow = rows.map((row) => [flat.get(row) ?? onOwnLine(source, row)].flat());
   return { perRow, all: [...perRow.flat(), ...(removal?.edits ?? [])] };

@@ -23,6 +23,10 @@ const WIDE =
 // Past any line length, so a longer line need not be measured.
 const MEASURED_WIDTH = 1000;
 
+const COVERS_NEXT_LINE =
+  /^\W*(?:@ts-(?:expect-error|ignore)|\$FlowFixMe|(?:biome|prettier|dprint|deno-lint)-ignore(?!-file|-all)|\S+ (?:ignore next|disable-next)|\S+disable-next-line)/;
+const COVERS_OWN_LINE = /^\W*\w+[-:]disable-line/;
+
 /** Most text is printable ASCII, whose width is its length. */
 export const isPlainLine = (text: string): boolean => !/[^ -~]/.test(text);
 
@@ -119,6 +123,16 @@ export class Source {
 
   commentsIn(range: Range): Range[] {
     return overlapping(this.comments, range);
+  }
+
+  /** Whether a comment tells a tool to overlook the line at `offset`, so that its code has to stay on it. */
+  isPinned(offset: number): boolean {
+    const line = this.line(offset);
+    const says = (range: Range, directive: RegExp): boolean =>
+      this.commentsIn(range).some((comment) => directive.test(this.slice(comment)));
+    return (
+      says(line, COVERS_OWN_LINE) || (line.start > 0 && says(this.line(line.start - 1), COVERS_NEXT_LINE))
+    );
   }
 
   isInsideString(offset: number): boolean {

@@ -10,6 +10,7 @@ import { checkGetMarker } from './rules/get-marker.js';
 import { checkMarkedValue } from './rules/marked-value.js';
 import { checkSeparateIds } from './rules/separate-ids.js';
 import { rangeOf, ScriptFile } from './syntax/file.js';
+import { typeFaults } from './type-faults.js';
 
 const RULES = new Map<string, (context: Context) => Report[]>([
   [GET_MARKER.id, checkGetMarker],
@@ -38,7 +39,7 @@ function contextOf({ document, workspace, settings, isWanted }: CheckRequest): C
 
 export const frontEnd: FrontEnd = {
   check: (rule, request) => RULES.get(rule)?.(contextOf(request)) ?? [],
-  comments: (document) => ScriptFile.of(document).lexed.comments,
+  comments: (document) => ScriptFile.of(document).prose,
   syntaxErrors(document, ranges) {
     const widened = ranges.map(({ start, end }) => ({ start, end: Math.max(end, start + 1) }));
     return ScriptFile.of(document).unreadable.filter((statement) =>
@@ -46,4 +47,5 @@ export const frontEnd: FrontEnd = {
     );
   },
   reformat: (document, edits, settings) => reformatWithPrettier(ScriptFile.of(document), edits, settings),
+  typeFaults: (workspace, edits) => typeFaults(Project.of(workspace), edits),
 };

@@ -1,5 +1,7 @@
+import { memoized } from '../engine/collections.js';
 import type { Language } from '../engine/language.js';
 import { matchesAt, type Scan, type Trigger } from '../engine/trigger.js';
+import type { Document } from '../engine/types.js';
 import { GET_MARKER, MARKED_VALUE, SEPARATE_IDS } from '../marks/rule-info.js';
 import { indexOf, SCRIPT_IMPORTS } from './text-index.js';
 
@@ -9,6 +11,17 @@ const parametrizations = ({ offsets }: Scan): readonly number[] =>
   offsets('fixture').length > 0 && offsets('params').length > 0
     ? [...offsets('parametrize'), ...offsets('fixture')]
     : offsets('parametrize');
+
+const renamesApi = memoized(({ text }: Document) => /:\s{0,9}(?:mark|parametrize)\s{0,9}[,}]/.test(text));
+
+/** `module.exports = { each: parametrize }` leaves its importers with none of the words. */
+function importsRenamedApi({ document, workspace }: Scan): boolean {
+  const { graph } = indexOf(workspace);
+  return SCRIPT_IMPORTS.importsOf(document)
+    .stems.flatMap((stem) => graph.filesCalled(stem, document.path))
+    .flatMap((path) => workspace.document(path) ?? [])
+    .some((module) => SCRIPT_IMPORTS.importsOf(module).mayNameMark && renamesApi(module));
+}
 
 function markCalls(scan: Scan): number[] {
   const { document, workspace } = scan;
@@ -21,7 +34,8 @@ function markCalls(scan: Scan): number[] {
   const hasRows =
     own.length > 0 ||
     (calls.length > 0 && graph.anyMatches('', /\bparametrize\b|\bfixture\(\s*\{/, document.path));
-  return hasRows ? [...own, ...calls] : [];
+  if (hasRows) return [...own, ...calls];
+  return importsRenamedApi(scan) ? [0] : [];
 }
 
 const WORDS = ['parametrize', 'fixture', 'params', 'ids'];

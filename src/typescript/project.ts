@@ -1,25 +1,14 @@
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { ts } from 'ts-morph';
 import { cached, memoized } from '../engine/collections.js';
 import type { Workspace } from '../engine/workspace.js';
-import { ancestorsOf } from '../files/walk.js';
 import type { ImportGraph } from '../project/import-graph.js';
 import { ProjectView } from '../project/project-view.js';
 import { questionsAbout } from '../project/questions.js';
+import { localModule } from './local-modules.js';
 import { ScriptFile } from './syntax/file.js';
 import { indexOf } from './text-index.js';
-
-const BASE_OPTIONS: ts.CompilerOptions = {
-  allowJs: true,
-  jsx: ts.JsxEmit.Preserve,
-  module: ts.ModuleKind.Preserve,
-  moduleResolution: ts.ModuleResolutionKind.Bundler,
-  target: ts.ScriptTarget.ESNext,
-  lib: ['lib.es2023.d.ts'],
-  types: [],
-  noEmit: true,
-  skipLibCheck: true,
-};
+import { Compilations } from './tsconfig.js';
 
 /** The lazy index of the scripts in a workspace. */
 export class Project extends ProjectView<ScriptFile> {
@@ -27,12 +16,16 @@ export class Project extends ProjectView<ScriptFile> {
 
   readonly graph: ImportGraph;
   readonly host: ts.ModuleResolutionHost;
-  private readonly options = new Map<string | undefined, ts.CompilerOptions>();
+  readonly compilations: Compilations;
   private readonly modules = new Map<string, string | undefined>();
 
   private constructor(workspace: Workspace) {
     super(workspace, ScriptFile.of);
     this.graph = indexOf(workspace).graph;
+    this.compilations =
+      workspace.origin === workspace
+        ? new Compilations(workspace)
+        : Project.of(workspace.origin).compilations;
     this.host = {
       fileExists: (path) => workspace.isFile(path),
       readFile: (path) => workspace.document(path)?.text,
@@ -41,30 +34,38 @@ export class Project extends ProjectView<ScriptFile> {
     };
   }
 
-  /** The nearest tsconfig.json's path mapping and strictness, over settings that read any kind of module. */
-  optionsFor(path: string): ts.CompilerOptions {
-    const config = ancestorsOf(dirname(path))
-      .map((folder) => join(folder, 'tsconfig.json'))
-      .find((each) => this.workspace.isFile(each));
-    return cached(this.options, config, () => {
-      const json: unknown = config && ts.readConfigFile(config, (each) => this.host.readFile(each)).config;
-      if (!config || !json) return BASE_OPTIONS;
-      const host = { ...this.host, useCaseSensitiveFileNames: true, readDirectory: () => [] };
-      return { ...ts.parseJsonConfigFileContent(json, host, dirname(config)).options, ...BASE_OPTIONS };
-    });
+  /** The path of the file that `importer` gets by this specifier, in the project or installed. */
+  resolve(specifier: string, importer: string): string | undefined {
+    const { options } = this.compilations.of(importer);
+    return cached(
+      this.modules,
+      `${dirname(importer)} ${options.configFilePath as string} ${specifier}`,
+      () =>
+        localModule(specifier, importer) ??
+        ts.resolveModuleName(specifier, importer, options, this.host).resolvedModule?.resolvedFileName,
+    );
   }
 
   /** The file that an import refers to. Installed packages are not part of the project. */
   imported(specifier: string, importer: ts.Node): ScriptFile | undefined {
-    const { fileName } = importer.getSourceFile();
-    const path = cached(
-      this.modules,
-      `${dirname(fileName)} ${specifier}`,
-      () =>
-        ts.resolveModuleName(specifier, fileName, this.optionsFor(fileName), this.host).resolvedModule
-          ?.resolvedFileName,
+    const path = this.resolve(specifier, importer.getSourceFile().fileName);
+    return path?.includes('/node_modules/') ? undefined : this.fileAt(path);
+  }
+
+  fileAt(path: string | undefined): ScriptFile | undefined {
+    return path === undefined ? undefined : this.parsed(this.workspace.document(path));
+  }
+
+  /** The files that may declare globals or other packages' modules for `path`. */
+  ambientFor(path: string): string[] {
+    const declaring = this.graph.where(
+      'ambient',
+      path,
+      ({ text }) =>
+        /\bdeclare (?:global|module)\b/.test(text) ||
+        (text.includes('declare ') && !/^(?:import|export)\b/m.test(text)),
     );
-    return path && !path.includes('/node_modules/') ? this.parsed(this.workspace.document(path)) : undefined;
+    return [...this.compilations.of(path).declarations, ...declaring.map((each) => each.path)];
   }
 
   protected viewOf(workspace: Workspace): Project {

@@ -5,6 +5,7 @@ import type { Workspace } from '../engine/workspace.js';
 import { AliasNames } from '../project/alias-names.js';
 import { ImportGraph, stemOf } from '../project/import-graph.js';
 import { ImportReader, type Imports } from '../project/imports.js';
+import { aliasedPaths, localModule } from './local-modules.js';
 
 const SPECIFIER = /\b(?:from|import|require)\s{0,9}\(?\s{0,9}['"]([^'"\n]{1,300})['"]/g;
 
@@ -13,8 +14,12 @@ function readImports({ path, text }: Document): Imports {
     (each) => !each.startsWith('node:'),
   );
   const stems = specifiers.flatMap((specifier) => {
-    const target = resolve(dirname(path), specifier);
-    return [stemOf(target), basename(target)];
+    const paths = [
+      resolve(dirname(path), specifier),
+      localModule(specifier, path) ?? [],
+      aliasedPaths(specifier, path),
+    ];
+    return paths.flat().flatMap((target) => [stemOf(target), basename(target)]);
   });
   const passesAll = /\bexport \*|\.\.\.require\(|exports = require\(/.test(text);
   const mayNameMark = /\bmark(?:\s*[.[,}:;]| as )/.test(text);

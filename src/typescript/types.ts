@@ -1,9 +1,8 @@
 import { Project as MorphProject, ts } from 'ts-morph';
-import { cached, groupBy, memoized, unique } from '../engine/collections.js';
-import { applyEdits } from '../engine/edits.js';
-import type { Edit } from '../engine/types.js';
-import { Project } from './project.js';
+import { cached, memoized } from '../engine/collections.js';
+import type { Project } from './project.js';
 import { SCRIPT_IMPORTS } from './text-index.js';
+import type { Compilation } from './tsconfig.js';
 
 const LIBRARY_FOLDER = '/node_modules/typescript/lib';
 const libraries = new Map<string, ts.SourceFile | undefined>();
@@ -25,15 +24,19 @@ function libraryFile(path: string): ts.SourceFile | undefined {
 }
 
 /** The program reuses the trees that the rules already hold, so their nodes can be put to the checker. */
-function programOf(project: Project, roots: readonly string[], options: ts.CompilerOptions): ts.Program {
-  return ts.createProgram(roots, options, {
+export function programOf(project: Project, roots: readonly string[], { options }: Compilation): ts.Program {
+  const ambient = roots.slice(0, 1).flatMap((path) => project.ambientFor(path));
+  return ts.createProgram([...roots, ...ambient], options, {
     ...project.host,
     getSourceFile: (path) =>
-      path.startsWith(LIBRARY_FOLDER)
-        ? libraryFile(path)
-        : project.parsed(project.workspace.document(path))?.tree,
+      path.startsWith(LIBRARY_FOLDER) ? libraryFile(path) : project.fileAt(path)?.tree,
+    resolveModuleNames: (specifiers, importer) =>
+      specifiers.map((specifier) => {
+        const resolvedFileName = project.resolve(specifier, importer);
+        return resolvedFileName === undefined ? undefined : { resolvedFileName };
+      }),
     getDefaultLibLocation: () => LIBRARY_FOLDER,
-    getDefaultLibFileName: () => `${LIBRARY_FOLDER}/lib.d.ts`,
+    getDefaultLibFileName: () => `${LIBRARY_FOLDER}/${ts.getDefaultLibFileName(options)}`,
     getCurrentDirectory: () => '/',
     getCanonicalFileName: (path) => path,
     useCaseSensitiveFileNames: () => true,
@@ -48,44 +51,26 @@ const checkersOf = memoized((_: Project) => new Map<object, ts.Program>());
 export function checkerFor(project: Project, node: ts.Node): ts.TypeChecker {
   const tree = node.getSourceFile();
   const { workspace } = project;
-  const options = project.optionsFor(tree.fileName);
+  const compilation = project.compilations.of(tree.fileName);
   const peers = (): string[] =>
     workspace.targets.filter((path) => {
       const document = SCRIPT_IMPORTS.owns(path) ? workspace.document(path) : undefined;
       const other = document?.text.includes('.getMarker') ? project.parsed(document)?.tree : undefined;
-      return other !== undefined && ts.isExternalModule(other) && project.optionsFor(path) === options;
+      return (
+        other !== undefined && ts.isExternalModule(other) && project.compilations.of(path) === compilation
+      );
     });
   const shared = ts.isExternalModule(tree)
-    ? cached(checkersOf(project), options, () => programOf(project, peers(), options))
+    ? cached(checkersOf(project), compilation, () =>
+        programOf(project, [tree.fileName, ...peers()], compilation),
+      )
     : undefined;
   if (shared?.getSourceFile(tree.fileName) === tree) return shared.getTypeChecker();
   return cached(checkersOf(project), tree, () =>
-    programOf(project, [tree.fileName], options),
+    programOf(project, [tree.fileName], compilation),
   ).getTypeChecker();
 }
 
 export function isUnresolved(type: ts.Type): boolean {
   return Boolean(type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown | ts.TypeFlags.Never));
-}
-
-/** Whether the edited files, and those that import them, have no more type errors than before. Unused imports go later. */
-export function keepsTypeChecking(project: Project, edits: readonly Edit[]): boolean {
-  const { workspace, graph } = project;
-  const changes = [...groupBy(edits, ({ path }) => path)].flatMap(([path, own]) => {
-    const before = workspace.document(path);
-    return before ? { before, after: { path, text: applyEdits(before.text, own) } } : [];
-  });
-  const affected = changes.flatMap(({ before }) => [before, ...graph.importersOf(before)]);
-  const paths = unique(affected.map(({ path }) => path)).filter((path) => /\.[cm]?tsx?$/.test(path));
-  const errorsIn = (view: Project): number => {
-    const program = programOf(view, paths, view.optionsFor(paths[0] ?? ''));
-    return paths
-      .flatMap((path) => program.getSourceFile(path) ?? [])
-      .flatMap((tree) => program.getSemanticDiagnostics(tree))
-      .filter(({ reportsUnnecessary }) => !reportsUnnecessary).length;
-  };
-  return (
-    paths.length === 0 ||
-    errorsIn(Project.of(workspace.with(changes.map(({ after }) => after)))) <= errorsIn(project)
-  );
 }

@@ -9,11 +9,25 @@ import { lookUp } from '../names/scopes.js';
 import { parametersTaking, variableFedBy } from '../names/uses.js';
 import { callTaking, enclosingFunction, isEmptyArray, isReturned, keyOf } from '../syntax/expressions.js';
 import { descendantsOf, rangeOf } from '../syntax/file.js';
-import { checkerFor, keepsTypeChecking } from '../types.js';
+import { keepsTypeChecking } from '../type-faults.js';
+import { checkerFor } from '../types.js';
 import { receiverOfLookup } from './flow.js';
 import { declarationsOfGetMarker, typeVerdictOf } from './receivers.js';
 
 type Method = 'getClosestMarker' | 'iterMarkers';
+
+const OPEN_TYPES = new Set([
+  ts.SyntaxKind.AnyKeyword,
+  ts.SyntaxKind.UnknownKeyword,
+  ts.SyntaxKind.JSDocAllType,
+]);
+
+/** The type of a variable or parameter, or of a function's result. JavaScript has it in a comment. */
+function writtenTypeOf(declaration: ts.Node): ts.TypeNode | undefined {
+  const { type, flags } = declaration as ts.VariableDeclaration;
+  if (type ?? !(flags & ts.NodeFlags.JavaScriptFile)) return type;
+  return ts.isFunctionLike(declaration) ? ts.getJSDocReturnType(declaration) : ts.getJSDocType(declaration);
+}
 
 /** The written types that the result passes through. */
 function annotationsOn({ project }: Context, { holders }: MarkerTrace<ts.Node>): ts.TypeNode[] {
@@ -22,8 +36,8 @@ function annotationsOn({ project }: Context, { holders }: MarkerTrace<ts.Node>):
     if (call) return parametersTaking(project, call, holder) ?? [];
     return [isReturned(holder) ? enclosingFunction(holder) : variableFedBy(holder)?.parent];
   });
-  const types = declarations.flatMap((each) => (each as ts.VariableDeclaration | undefined)?.type ?? []);
-  return unique(types).filter((type) => !/^(?:any|unknown)$/.test(type.getText()));
+  const types = declarations.flatMap((each) => (each && writtenTypeOf(each)) ?? []);
+  return unique(types).filter(({ kind }) => !OPEN_TYPES.has(kind));
 }
 
 function markTypeName({ project }: Context, receiver: ts.Node): string | undefined {
@@ -36,14 +50,31 @@ function markTypeName({ project }: Context, receiver: ts.Node): string | undefin
   return [result?.aliasSymbol?.name ?? result?.getSymbol()?.name].find((name) => !name?.startsWith('__'));
 }
 
+/** What stands before the name of a type from the same module, as in `marks.` or `import('marks').`. */
+function qualifierFor({ project }: Context, annotation: ts.TypeNode): string | undefined {
+  const isNamed = (node: ts.Node): node is ts.ImportTypeNode | ts.TypeReferenceNode =>
+    ts.isImportTypeNode(node) || ts.isTypeReferenceNode(node);
+  const named = descendantsOf(annotation).find(isNamed);
+  if (!named) return undefined;
+  if (ts.isImportTypeNode(named)) return `import(${named.argument.getText()}).`;
+  if (ts.isQualifiedName(named.typeName)) return `${named.typeName.left.getText()}.`;
+  if (!(named.flags & ts.NodeFlags.JSDoc)) return undefined;
+  const [declaration] = checkerFor(project, named).getSymbolAtLocation(named.typeName)?.declarations ?? [];
+  const tag =
+    declaration &&
+    ts.findAncestor(declaration, (node) => ts.isJSDocImportTag(node) || ts.isJSDocTypedefTag(node));
+  const module = tag && descendantsOf(tag).find(ts.isStringLiteral);
+  return module && `import(${module.getText()}).`;
+}
+
 /** Names the type of one mark in place of the merged one, importing it from beside the old name. */
 function retype(context: Context, annotation: ts.TypeNode, name: string, method: Method): Edit[] {
   const source = context.sourceOf(annotation);
-  const edit = source.replace(
-    rangeOf(annotation),
-    method === 'iterMarkers' ? `${name}[]` : `${name} | undefined`,
-  );
-  if (lookUp(name, annotation)) return [edit];
+  const qualifier = qualifierFor(context, annotation);
+  const isCertain = ts.isTypeReferenceNode(annotation) || ts.isImportTypeNode(annotation);
+  const suffix = method === 'iterMarkers' ? '[]' : isCertain ? '' : ' | undefined';
+  const edit = source.replace(rangeOf(annotation), `${qualifier ?? ''}${name}${suffix}`);
+  if (qualifier ?? lookUp(name, annotation)) return [edit];
   const imported = descendantsOf(annotation)
     .filter(ts.isIdentifier)
     .map((each) => lookUp(each.text, each)?.parent)

@@ -1,12 +1,10 @@
 import { ts } from 'ts-morph';
 import { unique } from '../../engine/collections.js';
-import { applyEdits } from '../../engine/edits.js';
 import { contains } from '../../engine/text.js';
 import type { Edit, Range } from '../../engine/types.js';
-import { freshName } from '../../layout/style.js';
 import type { MarkerTrace } from '../../marks/marker-flow.js';
+import { GET_MARKER } from '../../marks/rule-info.js';
 import type { Context } from '../context.js';
-import { isNameTaken } from '../names/scopes.js';
 import {
   type Access,
   accessOn,
@@ -15,7 +13,6 @@ import {
   describe,
   isAccess,
   isBinary,
-  isEmptyLiteral,
   isNegation,
   isTested,
   isWrapper,
@@ -27,40 +24,42 @@ import {
 import { rangeOf } from '../syntax/file.js';
 import { inlineIntoLoop } from './dead-guards.js';
 import { isGuard, isIterated, nullCheckOf } from './flow.js';
+import { isLive, MarkArrays, withFallback } from './mark-arrays.js';
+import { guardOf, hoistingPlaceOf } from './repeats.js';
 
-export function renameLookup(context: Context, lookup: ts.Node, method: string): Edit {
-  const access = bare((lookup as ts.CallExpression).expression) as Access;
-  const name = ts.isPropertyAccessExpression(access) ? access.name : access.argumentExpression;
-  return context.sourceOf(lookup).replace(rangeOf(name), name.getText().replace('getMarker', method));
-}
-
-/** `node ?? []`, whose fallback an empty array makes needless. */
-function withFallback(node: ts.Node): ts.Node | undefined {
-  const { parent } = node;
-  return isBinary(parent, '??', '||') && parent.left === node && isEmptyLiteral(parent.right)
-    ? parent
-    : undefined;
+/** Whether `marker?.args` must still be undefined for no marks, rather than empty. */
+function needsPresence(read: Access): boolean {
+  if (!read.questionDotToken) return false;
+  if (lastName(read) === 'name') return true;
+  const next = ts.isOptionalChain(read.parent) ? accessOn(read) : undefined;
+  const result = next && (callOf(next) ?? next);
+  if (!result) return !withFallback(read);
+  const endsChain = !(ts.isOptionalChain(result.parent) && result.parent.expression === result);
+  // Reading one item of nothing gives undefined too, and a search of nothing is false too.
+  const readsOneItem = next === result && lastName(next) !== 'length';
+  const isFalseEitherWay =
+    ['includes', 'some', 'length', 'forEach'].includes(lastName(next) ?? '') && isTested(result);
+  return !(endsChain && (readsOneItem || isFalseEitherWay));
 }
 
 /** Rewrites a group of lookups, and all that uses their results, to work on arrays of marks. */
 class AllMarks {
   private readonly edits: Edit[] = [];
-  /** A variable may still be undefined, where it also takes such a value. */
-  private readonly mayBeMissing: boolean;
+  private readonly marks: MarkArrays;
 
   constructor(
     private readonly context: Context,
     private readonly trace: MarkerTrace<ts.Node>,
   ) {
-    this.mayBeMissing = trace.nothings.some((node) => !isEmptyLiteral(node));
+    this.marks = new MarkArrays(context, trace);
   }
 
   rewrite(): readonly Edit[] | string {
     const { lookups, holders, uses } = this.trace;
     const [only, other] = lookups;
     const collapsed =
-      only && !other && !this.isLive(only)
-        ? inlineIntoLoop(this.context.sourceOf(only), only, this.iterator(only))
+      only && !other && !isLive(only)
+        ? inlineIntoLoop(this.context.sourceOf(only), only, this.marks.iterator(only))
         : undefined;
     if (collapsed) return collapsed;
     // An empty array is truthy, so `a ?? b` would no longer choose.
@@ -93,12 +92,32 @@ class AllMarks {
     if (obstacle)
       return `all marks are needed, but an array would not do at ${describe(obstacle, this.context.file)}`;
 
+    if (only && !other && !isLive(only)) this.lookUpOnce(only);
+    this.marks.bindRepeatedReads();
     for (const pattern of patterns) this.rewritePattern(pattern);
     for (const read of unique(uses.flatMap(({ read }) => (read && isAccess(read) ? read : []))))
       this.rewriteRead(read);
     for (const { kind, holder } of uses) if (kind === 'exists') this.rewriteTest(holder);
     for (const holder of holders) this.rewriteHolder(holder);
-    return this.edits;
+    return this.marks.withConstants(this.edits);
+  }
+
+  /** Keeps the marks in a constant where a guard looks them up too, or where their one use needs them twice. */
+  private lookUpOnce(lookup: ts.Node): void {
+    const { guard, anchor } = guardOf(lookup) ?? {};
+    if (
+      guard &&
+      anchor &&
+      this.context.isWanted(GET_MARKER.id, guard) &&
+      this.marks.bindLookups(anchor, lookup, guard)
+    )
+      return this.rewriteTest(guard);
+    const own = this.trace.uses
+      .filter(({ holder }) => bare(holder) === lookup)
+      .flatMap(({ read }) => read ?? []);
+    const isNeededTwice = unique(own).length > 1 || own.some((read) => isAccess(read) && needsPresence(read));
+    const place = isNeededTwice ? hoistingPlaceOf(lookup) : undefined;
+    if (place) this.marks.bindLookups(place, lookup);
   }
 
   private replace(place: ts.Node, text: string, range: Range = rangeOf(place)): void {
@@ -113,136 +132,99 @@ class AllMarks {
     this.edits.push(source.replace(range, wouldJoin ? `;${text}` : text));
   }
 
-  /** The iterator is live, so code that adds marks needs a copy. */
-  private isLive(lookup: ts.Node): boolean {
-    return /\b(?:addMarker|applyMarker)\(/.test(
-      (ts.findAncestor(lookup, ts.isFunctionLike) ?? lookup).getText(),
-    );
-  }
-
-  private iterator(lookup: ts.Node): string {
-    const text = applyEdits(
-      lookup.getSourceFile().text,
-      [renameLookup(this.context, lookup, 'iterMarkers')],
-      rangeOf(lookup),
-    );
-    return ts.isOptionalChain(lookup) ? `${text} ?? []` : text;
-  }
-
-  private array(written: ts.Node): string {
-    const node = bare(written);
-    const inner =
-      withFallback(ts.isBinaryExpression(node) ? node.left : node) === node
-        ? (node as ts.BinaryExpression).left
-        : undefined;
-    if (inner) return this.mayBeMissing ? `(${this.array(inner)} ?? [])` : this.array(inner);
-    if (!this.trace.lookups.includes(node)) {
-      const source = this.context.sourceOf(written);
-      const range = rangeOf(
-        ts.isNonNullExpression(written) && !this.mayBeMissing ? written.expression : written,
-      );
-      const inside = this.trace.lookups.filter(
-        (each) => each.getSourceFile() === written.getSourceFile() && contains(range, rangeOf(each)),
-      );
-      return applyEdits(
-        source.text,
-        inside.map((each) => source.replace(rangeOf(each), this.array(each))),
-        range,
-      );
-    }
-    const startsStatement =
-      ts.findAncestor(node, ts.isExpressionStatement)?.getStart() === written.getStart();
-    if (startsStatement) return `Array.from(${this.iterator(node)})`;
-    return ts.isOptionalChain(node) ? `[...(${this.iterator(node)})]` : `[...${this.iterator(node)}]`;
-  }
-
-  private merged(holder: ts.Node, property: string | undefined, marks = this.array(holder)): string {
-    const mark = freshName(['mark', 'm', 'each'], (name) => isNameTaken(name, holder));
-    if (property === 'args') return `${marks}.flatMap((${mark}) => ${mark}.args)`;
-    if (property === 'kwargs') return `Object.assign({}, ...${marks}.map((${mark}) => ${mark}.kwargs))`;
-    return `${marks}[0]${/\.[cm]?tsx?$/.test(holder.getSourceFile().fileName) ? '!' : ''}.name`;
-  }
-
-  private presence(holder: ts.Node, isPresent: boolean): string {
-    const marks = this.array(holder);
-    if (this.mayBeMissing && !marks.startsWith('[')) return `${isPresent ? '!!' : '!'}${marks}?.length`;
-    return `${marks}.length ${isPresent ? '>' : '==='} 0`;
-  }
-
   private rewritePattern(pattern: ts.BindingPattern): void {
     const { initializer } = pattern.parent as ts.VariableDeclaration;
     const [first, second] = pattern.elements as readonly ts.BindingElement[];
     if (!initializer || !first) return;
-    if (second ?? first.initializer) {
+    const source = this.context.sourceOf(pattern);
+    const list = pattern.parent.parent as ts.VariableDeclarationList;
+    const standsAlone =
+      ts.isVariableStatement(list.parent) &&
+      ts.isBlock(list.parent.parent) &&
+      list.declarations.length === 1 &&
+      source.startsLine(list.getStart()) &&
+      !source.isPinned(list.getStart()) &&
+      source.commentsIn(rangeOf(list)).length === 0;
+    const elements = pattern.elements as readonly ts.BindingElement[];
+    if (second && standsAlone && elements.every((each) => !each.initializer)) {
+      const keyword = source.text.slice(list.getStart(), pattern.getStart());
+      const separator = `${source.text.slice(list.end, list.parent.end)}\n${source.indentAt(list.getStart())}${keyword}`;
+      const declarations = elements.map(
+        (each) => `${each.name.getText()} = ${this.marks.merged(initializer, keyOf(each))}`,
+      );
+      this.replace(pattern.parent, declarations.join(separator));
+    } else if (second ?? first.initializer) {
       const entries = pattern.elements.map(
-        (each) => `${keyOf(each)}: ${this.merged(initializer, keyOf(each))}`,
+        (each) => `${keyOf(each)}: ${this.marks.merged(initializer, keyOf(each))}`,
       );
       this.replace(initializer, `{ ${entries.join(', ')} }`);
     } else {
       this.replace(pattern, first.name.getText());
-      this.replace(initializer, this.merged(initializer, keyOf(first)));
+      this.replace(initializer, this.marks.merged(initializer, keyOf(first)));
     }
   }
 
   private rewriteRead(read: Access): void {
     const holder = read.expression;
     const property = lastName(read);
-    if (!read.questionDotToken) return this.replace(read, this.merged(holder, property));
-    const merged = this.merged(
+    if (!read.questionDotToken)
+      return this.replace(this.placeOfMerged(read), this.marks.merged(holder, property));
+    const merged = this.marks.merged(
       holder,
       property,
-      this.mayBeMissing ? `(${this.array(holder)} ?? [])` : undefined,
+      this.marks.mayBeMissing ? `(${this.marks.array(holder)} ?? [])` : undefined,
     );
-    const fallback = withFallback(read);
+    if (!needsPresence(read)) return this.replace(this.placeOfMerged(read), merged);
     const next = ts.isOptionalChain(read.parent) ? accessOn(read) : undefined;
-    const result = next && (callOf(next) ?? next);
-    const endsChain =
-      result !== undefined && !(ts.isOptionalChain(result.parent) && result.parent.expression === result);
-    // Reading one item of nothing gives undefined too, and a search of nothing is false too.
-    const readsOneItem = next === result && lastName(next) !== 'length';
-    const isFalseEitherWay =
-      result !== undefined &&
-      /^(?:includes|some|length|forEach)$/.test(lastName(next) ?? '') &&
-      isTested(result);
-    if (fallback && property !== 'name') return this.replace(fallback, merged);
-    if (endsChain && property !== 'name' && (readsOneItem || isFalseEitherWay))
-      return this.replace(read, merged);
     const { parent } = read;
     if (isBinary(parent, '??', '||') && parent.left === read && property !== 'name' && standsFree(parent)) {
-      return this.replace(read, `${this.presence(holder, true)} ? ${merged} : `, {
+      return this.replace(read, `${this.marks.presence(holder, true)} ? ${merged} : `, {
         start: read.getStart(),
         end: parent.right.getStart(),
       });
     }
     const continues = next && !next.questionDotToken ? (ts.isElementAccessExpression(next) ? '?.' : '?') : '';
-    const choice = `${this.presence(holder, true)} ? ${merged} : undefined`;
+    const choice = `${this.marks.presence(holder, true)} ? ${merged} : undefined`;
     this.replace(read, standsFree(read) ? choice : `(${choice})${continues}`);
+  }
+
+  /** The read, with the fallback, the brackets and the copy that a new array makes needless. */
+  private placeOfMerged(read: Access): ts.Node {
+    const fallback = read.questionDotToken && withFallback(read);
+    const place =
+      fallback && ts.isParenthesizedExpression(fallback.parent) ? fallback.parent : (fallback ?? read);
+    const list = ts.isSpreadElement(place.parent) ? place.parent.parent : undefined;
+    const isCopy =
+      list && ts.isArrayLiteralExpression(list) && list.elements.length === 1 && lastName(read) === 'args';
+    return isCopy && !this.marks.constantFor(read.expression, 'args') ? list : place;
   }
 
   private rewriteTest(holder: ts.Node): void {
     const { parent } = holder;
     const comparison = nullCheckOf(holder);
-    if (comparison) return this.replace(comparison, this.presence(holder, isBinary(comparison, '!=', '!==')));
+    if (comparison)
+      return this.replace(comparison, this.marks.presence(holder, isBinary(comparison, '!=', '!==')));
     if (isNegation(parent)) {
       const whole = isNegation(parent.parent) ? parent.parent : parent;
-      const test = this.presence(holder, whole !== parent);
+      const test = this.marks.presence(holder, whole !== parent);
       return this.replace(
         whole,
         ts.isBinaryExpression(whole.parent) && !isBinary(whole.parent, '&&', '||', '=') ? `(${test})` : test,
       );
     }
     if (isGuard(holder) && !isTested(holder) && ts.isBinaryExpression(parent) && standsFree(parent)) {
-      this.replace(holder, `${this.presence(holder, true).replace(/^!!/, '')} ? `, {
+      this.replace(holder, `${this.marks.presence(holder, true).replace(/^!!/, '')} ? `, {
         start: holder.getStart(),
         end: parent.right.getStart(),
       });
       return this.replace(holder, ' : undefined', { start: parent.end, end: parent.end });
     }
     if (isGuard(holder) && !isTested(holder))
-      return this.replace(holder, `(${this.presence(holder, true)} || undefined)`);
-    if (isBinary(parent, '??')) return this.replace(holder, `(${this.presence(holder, true)} || undefined)`);
+      return this.replace(holder, `(${this.marks.presence(holder, true)} || undefined)`);
+    if (isBinary(parent, '??'))
+      return this.replace(holder, `(${this.marks.presence(holder, true)} || undefined)`);
     if (!ts.isExpressionStatement(parent))
-      this.replace(holder, this.presence(holder, true).replace(/^!!/, ''));
+      this.replace(holder, this.marks.presence(holder, true).replace(/^!!/, ''));
   }
 
   /** Whatever the uses have not covered: lookups, and the `!` and `?? []` that they no longer need. */
@@ -252,13 +234,13 @@ class AllMarks {
     const isDone = (range: Range): boolean =>
       this.edits.some((edit) => edit.path === path && (contains(edit, range) || contains(range, edit)));
     if (isWrapper(holder) || !(isLookup || ts.isIdentifier(holder)) || isDone(rangeOf(holder))) return;
-    if (!isLookup && this.mayBeMissing) return;
+    if (!isLookup && this.marks.mayBeMissing) return;
     const fallback = withFallback(wrapped(holder));
     const whole = wrapped(fallback ?? holder);
-    if (isLookup && isIterated(whole) && !this.isLive(holder)) {
+    if (isLookup && isIterated(whole) && !isLive(holder) && !this.marks.constantFor(holder)) {
       const needsBrackets = ts.isOptionalChain(holder) && ts.isSpreadElement(whole.parent);
-      this.replace(whole, needsBrackets ? `(${this.iterator(holder)})` : this.iterator(holder));
-    } else if (isLookup || whole !== holder) this.replace(whole, this.array(holder));
+      this.replace(whole, needsBrackets ? `(${this.marks.iterator(holder)})` : this.marks.iterator(holder));
+    } else if (isLookup || whole !== holder) this.replace(whole, this.marks.array(holder));
   }
 }
 

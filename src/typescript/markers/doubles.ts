@@ -8,17 +8,23 @@ import {
   bare,
   callTaking,
   enclosingFunction,
+  isAccess,
   isCallable,
   isReturned,
   keyOf,
   lastName,
+  objectOf,
   propertyOf,
   returnedBy,
+  stringOf,
   valueOf,
   wrapped,
 } from '../syntax/expressions.js';
-import { rangeOf } from '../syntax/file.js';
-import { keepsTypeChecking } from '../types.js';
+import { descendantsOf, rangeOf, type ScriptFile } from '../syntax/file.js';
+import { keepsTypeChecking } from '../type-faults.js';
+import { anyFile, hasMarksApi } from './evidence.js';
+import { guessTestNode, typeVerdictOf } from './receivers.js';
+import { MODERN_METHODS } from './shims.js';
 
 /** A method that returns an object with neither `args` nor `kwargs` is some other library's. */
 function returnsOtherThings(member: ts.Node): boolean {
@@ -28,13 +34,21 @@ function returnsOtherThings(member: ts.Node): boolean {
   return isCallable(method) && returnedBy(method).map(bare).some(isOther);
 }
 
+function callsMethod(node: ts.Node, method: string): boolean {
+  const receiver =
+    ts.isCallExpression(node) && lastName(node.expression) === method && objectOf(node.expression);
+  return receiver ? receiver.kind !== ts.SyntaxKind.ThisKeyword : false;
+}
+
 function reachesLookup(project: Project, object: ts.Node): boolean {
   const calls = [object, ...(readsThroughVariable(project, wrapped(object)) ?? [])].flatMap(
     (each) => callTaking(each) ?? [],
   );
   return calls.some((call) =>
     functionsCalledBy(project, call)?.some((callee) =>
-      /\.(?:getMarker|getClosestMarker|iterMarkers)\(/.test(callee.getText()),
+      descendantsOf(callee).some((node) =>
+        ['getMarker', ...MODERN_METHODS].some((method) => callsMethod(node, method)),
+      ),
     ),
   );
 }
@@ -69,35 +83,58 @@ function isDouble(project: Project, member: ts.Node): boolean {
   );
 }
 
-/** `callers` are the reports for the project's legacy lookups. */
+const REPLACERS = new Set(['spyOn', 'spy', 'stub', 'method', 'replace', 'replaceProperty', 'defineProperty']);
+
+/** The name in `spyOn(node, 'getMarker')` and its kin. */
+function isSpiedName(project: Project, name: ts.Node): boolean {
+  const call = callTaking(name);
+  const [target, second] = call?.arguments ?? [];
+  if (!target || second !== name || !REPLACERS.has(lastName(call?.expression) ?? '')) return false;
+  const byType = typeVerdictOf(project, target);
+  return byType ? byType !== 'other' : ['yes', 'named'].includes(guessTestNode(project, target));
+}
+
+/** Assertions on a mock name the method too, as in `expect(item.getMarker)`. */
+export function isAssertedOn({ parent }: ts.Node): boolean {
+  return isAccess(parent) && ['expect', 'mocked'].includes(lastName(callTaking(parent)?.expression) ?? '');
+}
+
+/**
+ * `callers` are the reports for the project's legacy lookups. A double follows them a pass later, so that it is
+ * never renamed while one of them stays.
+ */
 export function reportDoubles(
   { project, file, source }: Context,
   callers: () => readonly Report[],
 ): Report[] {
-  const mentions = file.identifiers('getMarker');
+  const identifiers = file.identifiers('getMarker');
+  const strings = file.nodes.filter((node) => ts.isStringLiteralLike(node) && stringOf(node) === 'getMarker');
+  const mentions = [...identifiers, ...strings];
   const doubles = mentions.filter(
-    (name) => (name.parent as ts.NamedDeclaration).name === name && isDouble(project, name.parent),
+    (name) =>
+      ((name.parent as ts.NamedDeclaration).name === name && isDouble(project, name.parent)) ||
+      isSpiedName(project, name),
   );
-  if (doubles.length === 0) return [];
+  if (doubles.length === 0 || !hasMarksApi(project, file.tree)) return [];
   const isCalled = (method: string): boolean =>
-    project.graph.anyMatches(method, new RegExp(`(?<!this)\\.${method}\\(`), file.document.path);
-  const reports = callers();
-  if (reports.length === 0 && !isCalled('getClosestMarker') && !isCalled('iterMarkers')) return [];
+    anyFile(project, file.tree, `calls ${method}`, new RegExp(method), ({ nodes }: ScriptFile) =>
+      nodes.some((node) => callsMethod(node, method)),
+    );
+  const hasLegacyCallers = callers().length > 0;
+  if (!hasLegacyCallers && !MODERN_METHODS.some(isCalled)) return [];
 
-  // Assertions on a mock name the method too, as in `expect(item.getMarker)`.
-  const asserted = mentions.filter(({ parent }) => lastName(callTaking(parent)?.expression) === 'expect');
-  const edits = [...doubles, ...asserted].map((name) => source.replace(rangeOf(name), 'getClosestMarker'));
-  const needsClosestOnly =
-    !isCalled('iterMarkers') &&
-    reports.every(({ fix }) => fix && !fix.unsafe && fix.title.includes('getClosestMarker'));
-  const isAllRenamed =
-    edits.length ===
-    file.document.text.split('getMarker').length -
-      1 -
-      reports.filter(({ fix }) => fix?.edits[0]?.path === file.document.path).length;
+  const renamed = [...doubles, ...identifiers.filter(isAssertedOn)];
+  const edits = renamed.map((name) =>
+    source.replace(rangeOf(name), name.getText().replace('getMarker', 'getClosestMarker')),
+  );
+  const isTitle = (name: ts.Node): boolean =>
+    strings.includes(name) &&
+    callTaking(name)?.arguments[0] === name &&
+    callTaking(name)?.arguments.some(isCallable) === true;
   const isPlain =
-    needsClosestOnly &&
-    isAllRenamed &&
+    !hasLegacyCallers &&
+    !isCalled('iterMarkers') &&
+    mentions.every((name) => renamed.includes(name) || isTitle(name)) &&
     !doubles.some(({ parent }) => ts.isShorthandPropertyAssignment(parent)) &&
     keepsTypeChecking(project, edits);
   const fix = isPlain ? { title: 'Rename it to getClosestMarker', edits } : undefined;

@@ -21,9 +21,7 @@ import {
   wrapped,
 } from '../syntax/expressions.js';
 import { checkerFor, isUnresolved } from '../types.js';
-import { fileMatching } from '../syntax/file.js';
-
-const hasTypeComments = fileMatching(/@(?:param|type)\b/);
+import { hasMarksApi } from './evidence.js';
 
 /** `old`: a test node whose type does not have the new methods yet. */
 type TypeVerdict = 'node' | 'old' | 'other' | undefined;
@@ -38,10 +36,14 @@ function parameterOf(node: ts.Node): ts.ParameterDeclaration | undefined {
   return declared && ts.isParameter(declared.parent) ? declared.parent : undefined;
 }
 
+function hasTypeComment(parameter: ts.ParameterDeclaration): boolean {
+  return (ts.getJSDocType(parameter) ?? ts.getJSDocTypeTag(parameter.parent)) !== undefined;
+}
+
 /** A parameter with no annotation, default or context has no type, and asking the checker would be wasted. */
 function isPlainlyUntyped(receiver: ts.Node): boolean {
   const parameter = parameterOf(rootOf(receiver));
-  if (!parameter || parameter.type || parameter.initializer || hasTypeComments(receiver)) return false;
+  if (!parameter || parameter.type || parameter.initializer || hasTypeComment(parameter)) return false;
   const { parent } = wrapped(parameter.parent);
   return (
     ts.isFunctionDeclaration(parameter.parent) ||
@@ -74,7 +76,10 @@ export const typeVerdictOf = perProject((project, receiver: ts.Node): TypeVerdic
     ? checker.getNonNullableType(checker.getTypeOfSymbol(method)).getCallSignatures()
     : [];
   const result = signature && checker.getNonNullableType(signature.getReturnType());
-  if (result?.getProperty('args') ?? result?.getProperty('kwargs')) return 'old';
+  const args = result?.getProperty('args');
+  const isList = (type: ts.Type): boolean => isUnresolved(type) || checker.isArrayLikeType(type);
+  const hasMarkArgs = args && isList(checker.getNonNullableType(checker.getTypeOfSymbol(args)));
+  if (result?.getProperty('kwargs') ?? (hasMarkArgs && hasMarksApi(project, receiver))) return 'old';
   return method && (!result || !isUnresolved(result)) ? 'other' : undefined;
 }, undefined);
 

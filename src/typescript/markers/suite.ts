@@ -1,31 +1,61 @@
 import { basename } from 'node:path';
 import { ts } from 'ts-morph';
-import { reachable } from '../../engine/collections.js';
+import { reachable, theOnly, uniqueBy } from '../../engine/collections.js';
 import { hasWord, lineAt } from '../../engine/text.js';
 import { type AppliedMark, type MarkedTest, type Suite, suiteOf } from '../../marks/stacking.js';
-import { isParam, markOf, type MarkValue, optionsOf, positionalsOf } from '../names/marks.js';
+import { isParam, markOf, type MarkValue } from '../names/marks.js';
+import { roleOf, writtenOptionsOf } from '../names/options.js';
 import { nodesOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
+import { readsThroughParameter, readsThroughVariable, resultsOf, usesOf } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
 import { parametrizationOf } from '../rows/parametrizations.js';
+import { layerOf } from '../rows/wrapped.js';
 import {
   bare,
   callOf,
   callTaking,
+  enclosingFunction,
   isCallable,
+  isReturned,
   keyOf,
   lastName,
   propertyOf,
   valueOf,
+  wrapped,
 } from '../syntax/expressions.js';
 import type { ScriptFile } from '../syntax/file.js';
 
-function applied({ name, calls }: MarkValue, without?: ts.Node): AppliedMark[] {
-  const positionals = calls.flatMap(positionalsOf).filter((argument) => argument !== without);
-  const options = calls.flatMap((call) => optionsOf(call)?.properties ?? []);
-  const kwargs = new Map(options.map((each) => [keyOf(each) ?? '', valueOf(each)?.getText() ?? '']));
-  const argCount = positionals.some(ts.isSpreadElement) ? undefined : positionals.length;
-  return name === undefined ? [] : [{ name, argCount, kwargs: kwargs.has('') ? undefined : kwargs }];
+/** The call that first gave each mark its arguments. */
+const callsOfMarks = new WeakMap<AppliedMark, ts.Node | undefined>();
+
+function applied(project: Project, { name, calls }: MarkValue, without?: ts.Node): AppliedMark[] {
+  const lasts = calls.flatMap((call) => call.arguments.slice(-1)).filter((last) => last !== without);
+  const options = lasts.filter((last) => roleOf(project, last) !== 'value');
+  const positionals = calls
+    .flatMap((call) => call.arguments)
+    .filter((argument) => argument !== without && !options.includes(argument));
+  // A helper or a parameter may give other values at each use, so only a constant's are known.
+  const properties = options.map((each) => {
+    const object = theOnly(nodesOf(project, each) ?? []);
+    return object && ts.isObjectLiteralExpression(object) ? object.properties : undefined;
+  });
+  const kwargs = new Map(
+    properties
+      .flatMap((each) => each ?? [])
+      .map((each) => [keyOf(each) ?? '', valueOf(each)?.getText() ?? '']),
+  );
+  const isCounted =
+    !positionals.some(ts.isSpreadElement) && options.every((each) => roleOf(project, each) === 'options');
+  const isListed = !kwargs.has('') && !properties.includes(undefined) && !lasts.some(ts.isSpreadElement);
+  if (name === undefined) return [];
+  const mark = {
+    name,
+    argCount: isCounted ? positionals.length : undefined,
+    kwargs: isListed ? kwargs : undefined,
+  };
+  callsOfMarks.set(mark, calls[0]);
+  return [mark];
 }
 
 function elementsOf(project: Project, list: ts.Node | undefined): ts.Node[] {
@@ -41,15 +71,15 @@ function elementsOf(project: Project, list: ts.Node | undefined): ts.Node[] {
 /** The marks of an expression that is one mark or an array of them. */
 function marksIn(project: Project, node: ts.Node | undefined): AppliedMark[] {
   const one = node && markOf(project, node);
-  return one ? applied(one) : elementsOf(project, node).flatMap((each) => marksIn(project, each));
+  return one ? applied(project, one) : elementsOf(project, node).flatMap((each) => marksIn(project, each));
 }
 
 function marksOfRow(project: Project, written: ts.Node): AppliedMark[] {
   const row = bare(written);
-  if (isParam(project, row)) return marksIn(project, valueOf(propertyOf(optionsOf(row), 'marks')));
-  const value = ts.isCallExpression(row) ? positionalsOf(row).at(-1) : undefined;
+  if (isParam(project, row)) return marksIn(project, valueOf(propertyOf(writtenOptionsOf(row), 'marks')));
+  const value = layerOf(project, row)?.value;
   const mark = value && markOf(project, row);
-  return mark ? [...applied(mark, value), ...marksOfRow(project, value)] : [];
+  return mark ? [...applied(project, mark, value), ...marksOfRow(project, value)] : [];
 }
 
 const decoratorsOf = (node: ts.Node): ts.Node[] =>
@@ -72,10 +102,26 @@ function marksOfClass(project: Project, owner: ts.ClassLikeDeclaration): Applied
   return [assigned, ...decoratorsOf(owner)].flatMap((each) => marksIn(project, each));
 }
 
-/** What is called on a function, innermost first: `outer(…)(inner(…)(fn))`. */
-function wrappersOf(node: ts.Node): ts.Node[] {
+/** Where a test function, or the test made from it, goes next. */
+function nextHolders(project: Project, holder: ts.Node): readonly ts.Node[] {
+  const node = wrapped(holder);
   const call = callTaking(node);
-  return call && !callOf(call) ? [call.expression, ...wrappersOf(call)] : [];
+  if (call) return callOf(call) ? [] : [call, ...(readsThroughParameter(project, call, node) ?? [])];
+  const maker = isReturned(node) ? enclosingFunction(node) : undefined;
+  return (maker ? resultsOf(project, maker) : readsThroughVariable(project, node)) ?? [];
+}
+
+/** What is called on a test, innermost first: `outer(…)(inner(…)(fn))`, in one statement or in several. */
+function wrappersOf(project: Project, body: ts.Node): ts.Node[] {
+  const declared = ts.isIdentifier(body) ? lookUp(body.text, body) : undefined;
+  const isMarked = (use: ts.Node): boolean =>
+    markOf(project, callTaking(use)?.expression ?? use) !== undefined;
+  // A function that is itself marked keeps those marks in every test that is made from it.
+  const marked = declared ? usesOf(project, declared).filter(isMarked) : [];
+  return reachable([...marked, body], (holder) => nextHolders(project, holder))
+    .flatMap((holder) => callTaking(holder) ?? [])
+    .filter((call) => !callOf(call))
+    .map(({ expression }) => expression);
 }
 
 /** Marks listed beside a function, as in `test('name', { marks }, fn)`. */
@@ -85,6 +131,9 @@ function optionMarksOf(node: ts.Node): ts.Node[] {
     []
   );
 }
+
+const idOf = ({ document }: ScriptFile, node: ts.Node): string =>
+  `${basename(document.path)}::${keyOf(node) ?? `line ${lineAt(document, node.getStart()).number}`}`;
 
 const testsOf = perProject((project, file: ScriptFile): readonly MarkedTest[] => {
   const declared = lookUp('pytestmark', file.tree);
@@ -103,13 +152,13 @@ const testsOf = perProject((project, file: ScriptFile): readonly MarkedTest[] =>
       .filter(ts.isCallExpression)
       .flatMap((call) => parametrizationOf(project, call) ?? []);
     return {
-      id: `${basename(file.document.path)}::${keyOf(node) ?? `line ${lineAt(file.document, node.getStart()).number}`}`,
+      id: idOf(file, node),
       own: appliers.flatMap((each) => marksIn(project, each)),
       rows: sites.map(({ rows }) => elementsOf(project, rows).map((row) => marksOfRow(project, row))),
       inherited: [...inherited, ...moduleMarks],
     };
   };
-  const appliersOf = (node: ts.Node): ts.Node[] => [...optionMarksOf(node), ...wrappersOf(node)];
+  const appliersOf = (node: ts.Node): ts.Node[] => [...optionMarksOf(node), ...wrappersOf(project, node)];
   const isTestBody = (node: ts.Node): boolean =>
     (isCallable(node) || ts.isIdentifier(node)) && callTaking(node) !== undefined;
   const functions = file.nodes
@@ -140,6 +189,20 @@ const addedIn = perProject(
   [],
 );
 
+/** Each mark that a file gives arguments to, as a test of its own. */
+const madeIn = perProject(
+  (project, file: ScriptFile): readonly MarkedTest[] =>
+    file.nodes.filter(ts.isCallExpression).flatMap((call) => {
+      const mark = markOf(project, call);
+      const isMadeHere = mark?.calls.length === 1 && mark.calls[0] === call && mark.name !== 'parametrize';
+      const isApplication = call.arguments.some((each) => nodesOf(project, each)?.some(isCallable));
+      return isMadeHere && !isApplication
+        ? { id: idOf(file, call), own: applied(project, mark), rows: [], inherited: [] }
+        : [];
+    }),
+  [],
+);
+
 /** The tests that may carry marks of these names: those whose file names one, or imports a file that does. */
 export function suiteAround(project: Project, file: ScriptFile, names: readonly string[] | undefined): Suite {
   const { path } = file.document;
@@ -151,10 +214,21 @@ export function suiteAround(project: Project, file: ScriptFile, names: readonly 
       ({ text }) => hasWord(text, 'mark') && (names?.some((name) => hasWord(text, name)) ?? true),
     );
     const files = project.files(graph.withImporters(naming));
+    const tests = files.flatMap((each) => testsOf(project.viewFor(each.document), each));
+    const added = files.flatMap((each) => addedIn(project.viewFor(each.document), each));
+    const seen = [
+      added,
+      ...tests.flatMap(({ own, inherited, rows }) => [own, inherited, ...rows.flat()]),
+    ].flat();
+    const placed = new Set(seen.map((mark) => callsOfMarks.get(mark)));
+    // A mark that could not be followed to its test may land on any, even beside another such mark.
+    const strays = files
+      .flatMap((each) => madeIn(project.viewFor(each.document), each))
+      .filter(({ own }) => own.every((mark) => !placed.has(callsOfMarks.get(mark))));
     return suiteOf(
       names,
-      files.flatMap((each) => testsOf(project.viewFor(each.document), each)),
-      files.flatMap((each) => addedIn(project.viewFor(each.document), each)),
+      [...tests, ...uniqueBy(strays, ({ own }) => own[0]?.name)],
+      [...added, ...strays.flatMap(({ own }) => own)],
     );
   });
 }

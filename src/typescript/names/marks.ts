@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
 import { isDefined, theOnly } from '../../engine/collections.js';
 import { perProject, type Project } from '../project.js';
-import { bare, isNullish, returnedBy } from '../syntax/expressions.js';
-import { apiNameOf, type Meaning, meaningsOf } from './resolve.js';
+import { isNullish, returnedBy } from '../syntax/expressions.js';
+import { type Api, apiNameOf, type Meaning, meaningsOf } from './resolve.js';
 import { functionsCalledBy } from './uses.js';
 
 export interface MarkValue {
@@ -12,19 +12,8 @@ export interface MarkValue {
   readonly calls: readonly ts.CallExpression[];
   /** On some path the expression is no mark. */
   readonly isUnclear: boolean;
-  /** Where `mark` was imported from. */
-  readonly specifier: ts.StringLiteralLike | undefined;
-}
-
-/** A trailing object literal stands for keyword arguments. */
-export function optionsOf(call: ts.CallExpression): ts.ObjectLiteralExpression | undefined {
-  const last = call.arguments.at(-1);
-  const inner = last && bare(last);
-  return inner && ts.isObjectLiteralExpression(inner) ? inner : undefined;
-}
-
-export function positionalsOf(call: ts.CallExpression): readonly ts.Expression[] {
-  return optionsOf(call) ? call.arguments.slice(0, -1) : call.arguments;
+  /** The library's own mark that it was made from. */
+  readonly api: Api;
 }
 
 const markOfCall = perProject((project, call: ts.CallExpression): MarkValue | undefined => {
@@ -42,7 +31,7 @@ export function markOfMeaning(project: Project, meaning: Meaning): MarkValue | u
     return ts.isCallExpression(meaning.node) ? markOfCall(project, meaning.node) : undefined;
   const name = meaning.kind === 'api' ? /^mark\.([^.]+)$/.exec(meaning.name)?.[1] : undefined;
   if (name === undefined || meaning.kind !== 'api') return undefined;
-  return { name: name === '?' ? undefined : name, calls: [], isUnclear: false, specifier: meaning.specifier };
+  return { name: name === '?' ? undefined : name, calls: [], isUnclear: false, api: meaning };
 }
 
 function markAmong(project: Project, meanings: readonly Meaning[]): MarkValue | undefined {

@@ -1,7 +1,9 @@
 import { ts } from 'ts-morph';
 import { reachable, theOnly, unique } from '../../engine/collections.js';
+import { BUILT_IN_MARKS } from '../../marks/known-marks.js';
 import { perProject, type Project } from '../project.js';
 import {
+  accessOn,
   bare,
   isAccess,
   isBinary,
@@ -16,14 +18,16 @@ import {
 import type { ScriptFile } from '../syntax/file.js';
 import { exportsOf, importedBy, type ModuleReference, requiredBy } from './modules.js';
 import { isReference, lookUp, referencesTo } from './scopes.js';
+import { objectOffersParam } from './suppliers.js';
 
-const API = new Set(['mark', 'parametrize', 'param', 'fixture']);
+export const API: ReadonlySet<string> = new Set(['mark', 'parametrize', 'param', 'fixture']);
 
-/** A part of the marks API, such as `mark.xfail`. `specifier` is where it was imported from; a global has none. */
+/** A part of the marks API, such as `mark.xfail`. `specifier` is where it was imported from, if it was. */
 export interface Api {
   readonly kind: 'api';
   readonly name: string;
   readonly specifier: ts.StringLiteralLike | undefined;
+  readonly isGlobal?: true;
 }
 
 export type Meaning =
@@ -34,6 +38,8 @@ export type Meaning =
   | { readonly kind: 'unknown' };
 
 const UNKNOWN = [{ kind: 'unknown' }] as const;
+
+const globalApi = (name: string): Api[] => [{ kind: 'api', name, specifier: undefined, isGlobal: true }];
 
 const isNode = (target: ts.Node | ModuleReference): target is ts.Node => 'kind' in target;
 
@@ -55,6 +61,8 @@ function followReference(
   if (API.has(member)) return [{ kind: 'api', name: member, specifier }];
   const file = seen.includes(specifier) ? undefined : project.imported(specifier.text, specifier);
   const target = file && exportedBy(project, file, member);
+  const exportedName = member === 'default' && target && isNode(target) ? lastName(target) : undefined;
+  if (exportedName && API.has(exportedName)) return [{ kind: 'api', name: exportedName, specifier }];
   const isWholeModule =
     member === 'default' && (!target || (isNode(target) && ts.isObjectLiteralExpression(bare(target))));
   if (isWholeModule) return [{ kind: 'module', specifier }];
@@ -67,9 +75,18 @@ function memberOf(project: Project, owner: Meaning, name: string | undefined): r
   if (name === undefined || owner.kind === 'unknown') return UNKNOWN;
   if (owner.kind === 'module') {
     if (owner.specifier) return followReference(project, { specifier: owner.specifier, member: name });
-    return API.has(name) ? [{ kind: 'api', name, specifier: undefined }] : UNKNOWN;
+    return API.has(name) ? globalApi(name) : UNKNOWN;
   }
+  if (API.has(name) && ts.isIdentifier(owner.node) && ts.isParameter(owner.node.parent))
+    return receivesApi(project, owner.node) ? [{ kind: 'api', name, specifier: undefined }] : UNKNOWN;
   if (ts.isEnumDeclaration(owner.node)) return [owner];
+  if (ts.isModuleDeclaration(owner.node)) {
+    const { body } = owner.node;
+    const declared = body && lookUp(name, body);
+    return declared && declared.pos >= body.pos && declared.end <= body.end
+      ? originsOf(project, declared)
+      : UNKNOWN;
+  }
   const property = ts.isClassLike(owner.node)
     ? owner.node.members.find((each) => keyOf(each) === name)
     : propertyOf(owner.node, name);
@@ -77,6 +94,25 @@ function memberOf(project: Project, owner: Meaning, name: string | undefined): r
     property && ts.isPropertyDeclaration(property) ? property.initializer : (valueOf(property) ?? property);
   return value ? originsOf(project, value) : UNKNOWN;
 }
+
+/** Whether a parameter, or a pattern such as `({ mark })`, is given the marks API. Editors hand out a `mark` too. */
+const receivesApi = perProject((project, holder: ts.Identifier | ts.ObjectBindingPattern): boolean => {
+  const usesOfMember = (key: string): readonly ts.Node[] =>
+    ts.isIdentifier(holder)
+      ? referencesTo(holder)
+          .flatMap((each) => accessOn(each) ?? [])
+          .filter((access) => lastName(access) === key)
+      : holder.elements.flatMap((each) =>
+          keyOf(each) === key && ts.isIdentifier(each.name) ? referencesTo(each.name) : [],
+        );
+  const marks = usesOfMember('mark').flatMap((each) => lastName(accessOn(each)) ?? []);
+  if (marks.length === 0) return !ts.isIdentifier(holder) && usesOfMember('parametrize').length > 0;
+  return (
+    usesOfMember('parametrize').length > 0 ||
+    marks.some((name) => BUILT_IN_MARKS.has(name)) ||
+    objectOffersParam(project, holder)
+  );
+}, false);
 
 /** Where a name or property is defined, once imports have been followed: a declared identifier, or a value. */
 export const originsOf = perProject((project, written: ts.Node): readonly Meaning[] => {
@@ -86,15 +122,22 @@ export const originsOf = perProject((project, written: ts.Node): readonly Meanin
   if (!ts.isIdentifier(node) || isNullish(node)) return [{ kind: 'node', node }];
   const declared = isReference(node) ? lookUp(node.text, node) : node;
   if (!declared) {
-    if (API.has(node.text)) return [{ kind: 'api', name: node.text, specifier: undefined }];
+    if (API.has(node.text)) return globalApi(node.text);
     return /^(?:pytest|globalThis)$/.test(node.text) ? [{ kind: 'module', specifier: undefined }] : UNKNOWN;
   }
   const { parent } = declared;
   const reference = importedBy(declared);
-  if (reference) return followReference(project, reference);
+  if (reference) {
+    const meanings = followReference(project, reference);
+    // A default export has no name of its own, so the importer's says what it is.
+    const isNamedHere =
+      reference.member === 'default' &&
+      API.has(declared.text) &&
+      meanings.every(({ kind }) => kind !== 'api');
+    return isNamedHere ? [{ kind: 'api', name: declared.text, specifier: reference.specifier }] : meanings;
+  }
   const isAmbient = ts.getCombinedModifierFlags(parent as ts.Declaration) & ts.ModifierFlags.Ambient;
-  if (isAmbient && API.has(declared.text))
-    return [{ kind: 'api', name: declared.text, specifier: undefined }];
+  if (isAmbient && API.has(declared.text)) return globalApi(declared.text);
   if (isAmbient && declared.text === 'pytest') return [{ kind: 'module', specifier: undefined }];
   const source =
     ts.isBindingElement(parent) && ts.isVariableDeclaration(parent.parent.parent)
@@ -102,9 +145,11 @@ export const originsOf = perProject((project, written: ts.Node): readonly Meanin
       : undefined;
   const owners = source && ts.isObjectBindingPattern(parent.parent) ? meaningsOf(project, source) : [];
   const isLibrary = owners.length > 0 && owners.every(({ kind }) => kind === 'module' || kind === 'api');
-  return isLibrary
-    ? owners.flatMap((owner) => memberOf(project, owner, keyOf(parent)))
-    : [{ kind: 'node', node: declared }];
+  if (isLibrary) return owners.flatMap((owner) => memberOf(project, owner, keyOf(parent)));
+  const name = ts.isBindingElement(parent) && !parent.dotDotDotToken ? keyOf(parent) : undefined;
+  const isHandedIn =
+    name && API.has(name) && ts.isObjectBindingPattern(parent.parent) && receivesApi(project, parent.parent);
+  return isHandedIn ? [{ kind: 'api', name, specifier: undefined }] : [{ kind: 'node', node: declared }];
 }, []);
 
 /** The initial value of a variable, and everything that is assigned to it. */

@@ -12,6 +12,7 @@ function isDeclarationName(name: ts.Identifier): boolean {
     ts.isFunctionDeclaration(parent) ||
     ts.isClassDeclaration(parent) ||
     ts.isEnumDeclaration(parent) ||
+    (ts.isModuleDeclaration(parent) && !(parent.flags & ts.NodeFlags.GlobalAugmentation)) ||
     ts.isInterfaceDeclaration(parent) ||
     ts.isTypeAliasDeclaration(parent) ||
     ts.isImportSpecifier(parent) ||
@@ -30,11 +31,11 @@ function scopeOfDeclaration(name: ts.Identifier): ts.Node {
     ts.isVariableDeclarationList(root.parent) && !(root.parent.flags & ts.NodeFlags.BlockScoped);
   const isScope = (node: ts.Node): boolean =>
     ts.isFunctionLike(node) ||
+    ts.isModuleBlock(node) ||
     (!isHoisted &&
       (ts.isBlock(node) ||
         ts.isCaseBlock(node) ||
         ts.isCatchClause(node) ||
-        ts.isModuleBlock(node) ||
         ts.isIterationStatement(node, false)));
   return ts.findAncestor(root.parent, isScope) ?? name.getSourceFile();
 }

@@ -27,13 +27,16 @@ function usesIn(project: Project, files: readonly ScriptFile[], target: ts.Node)
 /** Every expression in the project that reads a declared name, an exported value or a method. */
 export const usesOf = perProject((project, target: ts.Node): readonly ts.Node[] => {
   const home = ScriptFile.holding(target);
-  const own = ts.isIdentifier(target) ? referencesTo(target) : usesIn(project, [home], target);
+  const namespace = ts.findAncestor(target, ts.isModuleDeclaration);
+  const own = ts.isIdentifier(target) && !namespace ? referencesTo(target) : usesIn(project, [home], target);
   const isExported =
+    namespace !== undefined ||
+    ts.isPropertyDeclaration(wrapped(target).parent) ||
     isExportedValue(target) ||
     own.some(isExportedValue) ||
     [...exportsOf(home).named.values()].includes(target);
   const passesOn = (file: ScriptFile): boolean =>
-    file === home || /\bexport\b[^\n]*\bfrom\b|\bexport\s*\{|\bexports\b/.test(file.document.text);
+    file === home || exportsOf(file).named.size + exportsOf(file).starred.length > 0;
   const importers = isExported
     ? reachable([home], (file) =>
         passesOn(file) ? project.files(project.graph.importersOf(file.document)) : [],
@@ -110,6 +113,21 @@ export function readsThroughParameter(
   return names?.every(ts.isIdentifier) ? names.flatMap((name) => usesOf(project, name)) : undefined;
 }
 
+/** The reads of the rest parameter that collects an argument; undefined if none does. */
+export function readsThroughRest(
+  project: Project,
+  call: ts.CallExpression,
+  argument: ts.Node,
+): ts.Node[] | undefined {
+  const index = call.arguments.findIndex((each) => each === argument);
+  const names = functionsCalledBy(project, call)?.map(
+    ({ parameters }) => parameters.find((each, at) => each.dotDotDotToken && at <= index)?.name,
+  );
+  return names?.every((name) => name !== undefined && ts.isIdentifier(name))
+    ? names.flatMap((name) => usesOf(project, name))
+    : undefined;
+}
+
 /** What callers pass for a parameter; undefined if some of it cannot be seen. An omitted argument gives the parameter. */
 export function argumentsPassedTo(
   project: Project,
@@ -123,21 +141,25 @@ export function argumentsPassedTo(
   );
 }
 
+/** What an expression may be, seen through the callers of a parameter. What cannot be followed stands for itself. */
+export function valuesOf(project: Project, node: ts.Node): ts.Node[] {
+  const passedFor = (each: ts.Node): ts.Node[] | undefined =>
+    ts.isIdentifier(each) && ts.isParameter(each.parent) && !each.parent.dotDotDotToken
+      ? argumentsPassedTo(project, each.parent)
+      : undefined;
+  const direct = (each: ts.Node): ts.Node[] =>
+    meaningsOf(project, each).map((meaning) => (meaning.kind === 'node' ? meaning.node : each));
+  return reachable(direct(node), (value) => passedFor(value)?.flatMap(direct) ?? []).filter(
+    (value) => !passedFor(value),
+  );
+}
+
 /** What `read` makes of each literal that an expression may be; undefined if it may be anything else. */
 export function constantsOf<T>(
   project: Project,
   node: ts.Node,
   read: (literal: ts.Node) => T | undefined,
 ): T[] | undefined {
-  const passedFor = (each: ts.Node): ts.Node[] | undefined =>
-    ts.isIdentifier(each) && ts.isParameter(each.parent)
-      ? argumentsPassedTo(project, each.parent)
-      : undefined;
-  const valuesOf = (each: ts.Node): ts.Node[] =>
-    meaningsOf(project, each).map((meaning) => (meaning.kind === 'node' ? meaning.node : each));
-  const values = reachable(valuesOf(node), (value) => passedFor(value)?.flatMap(valuesOf) ?? []).filter(
-    (value) => !passedFor(value),
-  );
-  const constants = values.map(read);
+  const constants = valuesOf(project, node).map(read);
   return constants.length > 0 && !constants.includes(undefined) ? (constants as T[]) : undefined;
 }

@@ -5,6 +5,7 @@ import { isExportedValue } from '../names/modules.js';
 import { originsOf } from '../names/resolve.js';
 import {
   readsThroughParameter,
+  readsThroughRest,
   readsThroughVariable,
   resultsOf,
   usesOf,
@@ -13,6 +14,7 @@ import {
 import { perProject, type Project } from '../project.js';
 import {
   type Access,
+  bare,
   callOf,
   callTaking,
   enclosingFunction,
@@ -59,6 +61,8 @@ function throughCall(project: Project, node: ts.Node, call: ts.CallExpression, d
     call.arguments.length === 1
   )
     return moves([call]);
+  const collected = readsThroughRest(project, call, node);
+  if (collected) return moves(collected, 1);
   const reads = readsThroughParameter(project, call, node);
   return reads ? moves(reads) : { kind: 'read', to: depth > 0 ? [call] : [] };
 }
@@ -79,6 +83,13 @@ function throughReturn(project: Project, node: ts.Node): Step {
   if (mapping && (method === 'map' || method === 'from' || method === 'flatMap'))
     return moves([mapping], method === 'flatMap' ? 0 : 1);
   return moves(callable && resultsOf(project, callable));
+}
+
+function throughPattern(project: Project, pattern: ts.BindingPattern): Step {
+  const names = pattern.elements.map((each) =>
+    ts.isBindingElement(each) && !each.dotDotDotToken ? each.name : each,
+  );
+  return moves(names.every(ts.isIdentifier) ? names.flatMap((name) => usesOf(project, name)) : undefined, -1);
 }
 
 function stepOf(project: Project, node: ts.Node, depth: number): Step {
@@ -112,6 +123,10 @@ function stepOf(project: Project, node: ts.Node, depth: number): Step {
       : undefined;
     return moves(name && ts.isIdentifier(name) ? usesOf(project, name) : undefined, -1);
   }
+  if (ts.isVariableDeclaration(parent) && !ts.isIdentifier(parent.name) && depth > 1)
+    return throughPattern(project, parent.name);
+  if (ts.isPropertyDeclaration(parent) && ts.getCombinedModifierFlags(parent) & ts.ModifierFlags.Static)
+    return moves(usesOf(project, bare(node)));
   const call = callTaking(node);
   return call ? throughCall(project, node, call, depth) : moves(readsThroughVariable(project, node));
 }

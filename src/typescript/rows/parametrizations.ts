@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { theOnly } from '../../engine/collections.js';
 import type { Argument, RowList } from '../../layout/rows.js';
 import { type Width, widthOfNames } from '../../marks/row-flow.js';
-import { apiNameOf, meaningsOf } from '../names/resolve.js';
+import { type Api, apiNameOf, meaningsOf } from '../names/resolve.js';
 import { constantsOf } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
 import {
@@ -51,9 +51,9 @@ export function parametrizationAround(project: Project, node: ts.Node): Parametr
   return call && parametrizationOf(project, call);
 }
 
-export function specifierOf(project: Project, { call }: Parametrization): ts.StringLiteralLike | undefined {
+export function apiOf(project: Project, { call }: Parametrization): Api | undefined {
   const [meaning] = meaningsOf(project, call.expression);
-  return meaning?.kind === 'api' ? meaning.specifier : undefined;
+  return meaning?.kind === 'api' ? meaning : undefined;
 }
 
 function widthOfLiteral(literal: ts.Node): Width | undefined {

@@ -2,10 +2,11 @@ import { ts } from 'ts-morph';
 import { fragment, group, type Part } from '../../layout/printer.js';
 import { OUTCOME_MARKS } from '../../marks/known-marks.js';
 import type { RowPlan, WrappedRow } from '../../marks/row-reports.js';
-import { decideRow, type Shape, type Wrapping } from '../../marks/row-verdict.js';
+import { decideRow, type RowVerdict, type Shape, type Wrapping } from '../../marks/row-verdict.js';
 import type { Context } from '../context.js';
-import { spellParam } from '../edit/imports.js';
-import { markOf, type MarkValue, optionsOf, positionalsOf } from '../names/marks.js';
+import { spellParam } from '../edit/param.js';
+import { markOf, type MarkValue } from '../names/marks.js';
+import { objectsOf, roleOf, writtenOptionsOf } from '../names/options.js';
 import { meaningsOf } from '../names/resolve.js';
 import { variableFedBy } from '../names/uses.js';
 import type { Project } from '../project.js';
@@ -28,24 +29,45 @@ import { isRowAlready, optionsPart, valuesFor } from './values.js';
 
 const MARK_OPTIONS = new Set(['reason', 'strict', 'raises', 'run', 'condition']);
 
+const UNCLEAR_OPTIONS: RowVerdict = {
+  kind: 'manual',
+  why: "the last argument may be the row's value or the mark's options",
+};
+
 /** One mark called on a value. */
 interface Layer {
   readonly call: ts.CallExpression;
   readonly mark: MarkValue;
   readonly value: ts.Expression;
+  /** `unclear`: the value, which is the last argument, may be the options instead. */
+  readonly options: 'trailing' | 'none' | 'unclear';
 }
 
-function layerOf(project: Project, node: ts.Node): Layer | undefined {
+/** A lone object is the mark's options, unless a built-in mark knows none of its keys. */
+function isLoneOptions(project: Project, mark: MarkValue, call: ts.CallExpression, only: ts.Node): boolean {
+  const keys = objectsOf(project, only)?.flatMap(({ properties }) => properties.map(keyOf));
+  if (!OUTCOME_MARKS.has(mark.name))
+    return writtenOptionsOf(call) !== undefined && callOf(call) !== undefined;
+  return keys?.some((key) => MARK_OPTIONS.has(key ?? 'reason')) ?? false;
+}
+
+export function layerOf(project: Project, node: ts.Node): Layer | undefined {
   const call = bare(node);
-  const mark =
-    ts.isCallExpression(call) && call.arguments.length > 0 ? markOf(project, call.expression) : undefined;
-  if (!mark || mark.name === 'parametrize' || !ts.isCallExpression(call)) return undefined;
-  // A lone object is the mark's options, unless a built-in mark knows none of its keys.
-  const isData =
-    OUTCOME_MARKS.has(mark.name) &&
-    optionsOf(call)?.properties.every((each) => !MARK_OPTIONS.has(keyOf(each) ?? 'reason'));
-  const value = positionalsOf(call).at(-1) ?? (isData ? call.arguments[0] : undefined);
-  return value && { call, mark, value };
+  const last = ts.isCallExpression(call) ? call.arguments.at(-1) : undefined;
+  if (!last || !ts.isCallExpression(call)) return undefined;
+  const mark = markOf(project, call.expression);
+  if (!mark || mark.name === 'parametrize') return undefined;
+  const previous = call.arguments.at(-2);
+  if (!previous)
+    return isLoneOptions(project, mark, call, last)
+      ? undefined
+      : { call, mark, value: last, options: 'none' };
+  const role = roleOf(project, last);
+  // No condition or reason is an array, so what follows one can only be the options.
+  const followsRow = OUTCOME_MARKS.has(mark.name) && ts.isArrayLiteralExpression(bare(previous));
+  return role === 'options' || (role === 'unclear' && followsRow)
+    ? { call, mark, value: previous, options: 'trailing' }
+    : { call, mark, value: last, options: role === 'unclear' ? role : 'none' };
 }
 
 /** Outermost first. */
@@ -82,7 +104,7 @@ function planOf(
   shape: Shape,
   id?: Part,
 ): RowPlan | undefined {
-  const param = spellParam(project, source, row, last.mark.specifier);
+  const param = spellParam(project, source, row, last.mark.api);
   const marks = layers.map(({ call, value }): Part[] => {
     const kept =
       call === last.call && shape === 'arguments'
@@ -120,18 +142,15 @@ export function wrappedRowAt(context: Context, call: ts.Node): WrappedRow | unde
   const value = bare(last.value);
   const isSequence = ts.isArrayLiteralExpression(value);
   const isSecondCall = last.mark.calls.length > 0;
+  const hasOptions = last.options === 'trailing';
   // `skipif(condition, { reason })` is a whole mark, though it too has a positional argument.
   const isWholeMark =
     OUTCOME_MARKS.has(last.mark.name) &&
     !isSequence &&
     !isSecondCall &&
-    positionalsOf(last.call).length === 1 &&
+    last.call.arguments.length === (hasOptions ? 2 : 1) &&
     !(last.mark.name === 'xfail' && ts.isIdentifier(value) && enclosingFunction(call));
-  if (
-    isWholeMark &&
-    (variableFedBy(call) ?? isReturned(call)) &&
-    (last.mark.name === 'skipif' || optionsOf(last.call))
-  )
+  if (isWholeMark && (variableFedBy(call) ?? isReturned(call)) && (last.mark.name === 'skipif' || hasOptions))
     return undefined;
 
   const { arguments: passed } = last.call;
@@ -139,7 +158,7 @@ export function wrappedRowAt(context: Context, call: ts.Node): WrappedRow | unde
     markNames: layers.map(({ mark }) => mark.name),
     length: isPlainArray(value) ? value.elements.length : undefined,
     secondCallCount:
-      isSecondCall && !optionsOf(last.call) && !passed.some(ts.isSpreadElement) ? passed.length : undefined,
+      isSecondCall && !hasOptions && !passed.some(ts.isSpreadElement) ? passed.length : undefined,
     isEvident:
       OUTCOME_MARKS.has(last.mark.name) && (isSequence || (isSecondCall && ts.isLiteralExpression(value))),
     valueKind: () => valueKindOf(project, layers, last),
@@ -147,10 +166,12 @@ export function wrappedRowAt(context: Context, call: ts.Node): WrappedRow | unde
   let row = call;
   while (ts.isParenthesizedExpression(row.parent)) row = row.parent;
   const list = rowListOf(project, row.parent);
+  const verdict = decideRow(wrapping, fateOf(project, call), (place) => describe(place, file));
+  const isUnclear = verdict.kind === 'rewrite' && layers.some(({ options }) => options === 'unclear');
   return {
     range: rangeOf(list ? row : call),
     list,
-    verdict: decideRow(wrapping, fateOf(project, call), (place) => describe(place, file)),
+    verdict: isUnclear ? UNCLEAR_OPTIONS : verdict,
     plan: (shape, id) => planOf(context, list ? row : call, layers, last, shape, id),
   };
 }

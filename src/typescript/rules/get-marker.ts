@@ -4,33 +4,33 @@ import type { Report } from '../../engine/types.js';
 import { BUILT_IN_MARKS } from '../../marks/known-marks.js';
 import { type MarkerTrace, readsMarkData, traceMarker } from '../../marks/marker-flow.js';
 import { decideLookups } from '../../marks/marker-reports.js';
-import { MAY_NOT_BE_NODE, soundsLikeNode, weighEvidence } from '../../marks/node-names.js';
+import { MAY_NOT_BE_NODE, weighEvidence } from '../../marks/node-names.js';
 import { GET_MARKER } from '../../marks/rule-info.js';
 import type { Context } from '../context.js';
 import { withTypes } from '../markers/annotations.js';
-import { editsForAllMarks, renameLookup } from '../markers/as-all.js';
-import { reportDoubles } from '../markers/doubles.js';
+import { editsForAllMarks } from '../markers/as-all.js';
+import { isAssertedOn, reportDoubles } from '../markers/doubles.js';
+import { appliesMark, hasMarksApi, hasRivalMethod, isTestFile, showsMarksApi } from '../markers/evidence.js';
 import { markerSyntax, receiverOfLookup } from '../markers/flow.js';
+import { renameLookup } from '../markers/mark-arrays.js';
 import { guessTestNode, typeVerdictOf } from '../markers/receivers.js';
-import { isInVersionShim } from '../markers/shims.js';
+import { isInVersionShim, isShimMention } from '../markers/shims.js';
 import { suiteAround } from '../markers/suite.js';
 import { constantsOf } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
 import {
+  accessOn,
   callOf,
-  callTaking,
   describe,
   enclosingFunction,
+  isAccess,
   lastName,
   objectOf,
   stringOf,
 } from '../syntax/expressions.js';
-import { fileMatching, rangeOf, ScriptFile } from '../syntax/file.js';
+import { descendantsOf, rangeOf, ScriptFile } from '../syntax/file.js';
 
 const WORDING = { problem: 'getMarker was removed', closest: 'getClosestMarker', all: 'iterMarkers' };
-const isInTestCode = fileMatching(
-  /\bpytest|\bparametrize\b|\brequest\.node\b|\b(?:getClosestMarker|iterMarkers|addMarker)\b|\bimport\b[^;]{0,200}\bmark\b/,
-);
 
 const traceOf = perProject((project, lookup: ts.Node): MarkerTrace<ts.Node> | undefined => {
   const isLookup = (node: ts.Node): boolean =>
@@ -45,31 +45,45 @@ function namesOf(project: Project, lookups: readonly ts.Node[]): string[] | unde
   return names.includes(undefined) ? undefined : names.filter(isDefined).flat();
 }
 
+/** A mark's `args` is an array, so `args.size` shows something else. */
+function readsForeignArgs({ uses }: MarkerTrace<ts.Node>): boolean {
+  return uses.some(({ read }) => {
+    const member = read && lastName(read) === 'args' ? lastName(accessOn(read)) : undefined;
+    return member !== undefined && !(member in Array.prototype);
+  });
+}
+
 function isNodeCall(project: Project, call: ts.Node): 'yes' | 'maybe' | 'no' {
   const receiver = receiverOfLookup(call);
-  if (!receiver || isInVersionShim(call)) return 'no';
+  if (!receiver || isInVersionShim(project, call)) return 'no';
   const byType = typeVerdictOf(project, receiver);
   if (byType) return byType === 'other' ? 'no' : 'yes';
-  const { path } = ScriptFile.holding(call).document;
+  const guess = guessTestNode(project, receiver);
+  if (guess === 'yes') return 'yes';
+  const trace = traceOf(project, call);
+  if (!trace || readsForeignArgs(trace) || !hasMarksApi(project, call)) return 'no';
+  const isInTestCode = isTestFile(call) || showsMarksApi(project, ScriptFile.holding(call));
+  const asksForMark = (): boolean =>
+    namesOf(project, [call])?.every((name) => BUILT_IN_MARKS.has(name) || appliesMark(project, call, name)) ??
+    false;
+  // Others have `args` too, so reading only these needs a second witness.
+  const isLoneRead =
+    readsMarkData(trace) &&
+    !trace.uses.some(({ kind }) => kind === 'kwargs') &&
+    guess !== 'named' &&
+    !isInTestCode &&
+    !asksForMark();
+  if (isLoneRead) return 'maybe';
+  const readsNearby = (): boolean =>
+    descendantsOf(enclosingFunction(call) ?? call).some(
+      (node) => isAccess(node) && ['args', 'kwargs'].includes(lastName(node) ?? ''),
+    );
   return weighEvidence({
-    guess: guessTestNode(project, receiver),
-    isInTestCode: isInTestCode(call) || /(?:\.(?:test|spec)|conftest)\.\w+$/.test(path),
-    readsMarkData: () =>
-      readsMarkData(traceOf(project, call)) ||
-      (soundsLikeNode(lastName(receiver) ?? '') &&
-        /\.(?:kw)?args\b/.test(enclosingFunction(call)?.getText() ?? '')),
-    asksForMark: () =>
-      namesOf(project, [call])?.every(
-        (name) =>
-          BUILT_IN_MARKS.has(name) ||
-          (/^\w+$/.test(name) && project.graph.anyMatches(name, new RegExp(`\\bmark\\.${name}\\b`), path)),
-      ) ?? false,
-    hasRival: () =>
-      project.graph.where(
-        'rival',
-        path,
-        ({ text }) => /^[ \t]*getMarker\(.*\{\s*$/m.test(text) && !text.includes('getClosestMarker'),
-      ).length > 0,
+    guess,
+    isInTestCode,
+    readsMarkData: () => readsMarkData(trace) || (guess === 'named' && readsNearby()),
+    asksForMark,
+    hasRival: () => hasRivalMethod(project, call),
   });
 }
 
@@ -79,7 +93,7 @@ function checkCall(context: Context, call: ts.Node): Report[] {
   const trace = isNode === 'no' ? undefined : traceOf(project, call);
   if (!trace) return [];
   const wanted = trace.lookups.filter(
-    (lookup) => context.isWanted(GET_MARKER.id, lookup) && !isInVersionShim(lookup),
+    (lookup) => context.isWanted(GET_MARKER.id, lookup) && !isInVersionShim(project, lookup),
   );
   const decision = decideLookups<ts.Node>(
     {
@@ -114,11 +128,7 @@ function checkMention({ project }: Context, name: ts.Identifier): Report[] {
       : callOf(parent)
         ? undefined
         : objectOf(parent);
-  const isAsserted = lastName(callTaking(parent)?.expression) === 'expect';
-  const hasFallback = /getClosestMarker|iterMarkers/.test(
-    (enclosingFunction(name) ?? name.getSourceFile()).getText(),
-  );
-  if (!receiver || receiver === name || isAsserted || hasFallback) return [];
+  if (!receiver || receiver === name || isAssertedOn(name) || isShimMention(project, name)) return [];
   const byType = typeVerdictOf(project, receiver);
   if (byType ? byType === 'other' : guessTestNode(project, receiver) !== 'yes') return [];
   const advice = 'Use getClosestMarker or iterMarkers, as its callers need.';

@@ -1,27 +1,28 @@
 import { ts } from 'ts-morph';
 import { theOnly } from '../../engine/collections.js';
-import type { Edit, Report } from '../../engine/types.js';
-import { insertItem, removeItem } from '../../layout/listing.js';
+import type { Report } from '../../engine/types.js';
+import { insertItem } from '../../layout/listing.js';
 import { fragment, type Part } from '../../layout/printer.js';
-import { argumentRemoval, type Removal } from '../../layout/rows.js';
 import { quoted } from '../../layout/style.js';
 import type { Width } from '../../marks/row-flow.js';
 import { type RowPlan, separateIdsReports } from '../../marks/row-reports.js';
 import { MARKED_VALUE, SEPARATE_IDS } from '../../marks/rule-info.js';
 import type { Context } from '../context.js';
-import { spellParam } from '../edit/imports.js';
-import { isParam, optionsOf } from '../names/marks.js';
+import { isLibraryParam, spellParam } from '../edit/param.js';
+import { removeConstant, removeOption } from '../edit/removals.js';
+import { isParam } from '../names/marks.js';
 import { exportsOf } from '../names/modules.js';
-import { assignedValues, nodesOf } from '../names/resolve.js';
+import { writtenOptionsOf } from '../names/options.js';
+import { assignedValues, meaningsOf, nodesOf } from '../names/resolve.js';
 import { lookUp, referencesTo } from '../names/scopes.js';
+import { isAutomaticId } from '../rows/automatic-ids.js';
 import { fateOf } from '../rows/flow.js';
 import {
-  argumentOf,
+  apiOf,
   type Parametrization,
   parametrizationAround,
   parametrizationOf,
   rowListOf,
-  specifierOf,
   widthOf,
 } from '../rows/parametrizations.js';
 import { mayBeRow, optionsPart, valuesFor } from '../rows/values.js';
@@ -34,10 +35,9 @@ import {
   listingOf,
   propertyOf,
   valueOf,
-  wrapped,
 } from '../syntax/expressions.js';
-import { rangeOf } from '../syntax/file.js';
-import { keepsTypeChecking } from '../types.js';
+import { rangeOf, type ScriptFile } from '../syntax/file.js';
+import { keepsTypeChecking } from '../type-faults.js';
 
 /** A literal array, written in the call or held by a constant that the file keeps to itself. */
 interface Literal {
@@ -104,7 +104,7 @@ function planParam(
   width: Width,
 ): RowPlan | 'keep' | undefined {
   const count = width === 'whole' ? 1 : width;
-  const options = call.arguments.length === count ? undefined : optionsOf(call);
+  const options = call.arguments.length === count ? undefined : writtenOptionsOf(call);
   const base = { range: rangeOf(row), callee: call.expression.getText(), values: listingOf(call) };
   if (call.typeArguments ?? call.arguments.some(ts.isSpreadElement)) return undefined;
   if (!options)
@@ -130,7 +130,12 @@ function planRow(
 ): RowPlan | 'keep' | undefined {
   const { project, source } = context;
   const inner = bare(row);
-  if (isParam(project, inner)) return planParam(context, row, inner, id, width);
+  if (isParam(project, inner)) {
+    const isOurs = meaningsOf(project, inner.expression).every(
+      (meaning) => meaning.kind === 'api' && isLibraryParam(project, row, meaning, apiOf(project, site)),
+    );
+    return isOurs ? planParam(context, row, inner, id, width) : undefined;
+  }
   const wrapped = ts.isCallExpression(inner) ? wrappedRowAt(context, inner) : undefined;
   if (wrapped) {
     const { verdict, list } = wrapped;
@@ -144,9 +149,7 @@ function planRow(
       ? inner.elements.length === width
       : !ts.isLiteralExpression(inner) && !ts.isObjectLiteralExpression(inner));
   const param =
-    isOneRow && !mayBeRow(project, row)
-      ? spellParam(project, source, row, specifierOf(project, site))
-      : undefined;
+    isOneRow && !mayBeRow(project, row) ? spellParam(project, source, row, apiOf(project, site)) : undefined;
   const values = valuesFor(source, row, width === 'whole' ? 'whole' : 'spread');
   return (
     param && {
@@ -154,48 +157,6 @@ function planRow(
       imports: param.edits,
     }
   );
-}
-
-function removeOption({ source }: Context, property: ts.ObjectLiteralElementLike): Removal {
-  const options = property.parent as ts.ObjectLiteralExpression;
-  const argument = argumentOf(wrapped(options));
-  const hasOwnComments =
-    source.commentsIn(rangeOf(options)).length > source.commentsIn(rangeOf(property)).length;
-  const isEmptied =
-    argument &&
-    options.properties.length === 1 &&
-    argument.index === argument.call.items.length - 1 &&
-    !hasOwnComments;
-  return isEmptied
-    ? argumentRemoval(source, argument)
-    : { edits: removeItem(source, listingOf(options), options.properties.indexOf(property)) };
-}
-
-function removeConstant({ source }: Context, name: ts.Identifier): Edit[] {
-  const list = name.parent.parent as ts.VariableDeclarationList;
-  const statement = rangeOf(list.parent);
-  if (list.declarations.length > 1) {
-    const listing = {
-      start: list.declarations.pos,
-      end: list.end + 1,
-      items: list.declarations.map(rangeOf),
-    };
-    return removeItem(
-      source,
-      listing,
-      list.declarations.findIndex((each) => each.name === name),
-    );
-  }
-  const lines = source.wholeLines(statement);
-  if (source.slice(lines).trim() !== source.slice(statement)) {
-    const gap = /^[ \t]*/.exec(source.text.slice(statement.end, lines.end))?.[0] ?? '';
-    return [source.replace({ start: statement.start, end: statement.end + gap.length }, '')];
-  }
-  const isBetweenBlanks = /(?:^|\n\r?\n)$/.test(source.text.slice(Math.max(0, lines.start - 3), lines.start));
-  const blank = isBetweenBlanks
-    ? (/^\r?\n/.exec(source.text.slice(lines.end, lines.end + 2))?.[0] ?? '')
-    : '';
-  return [source.replace({ start: lines.start, end: lines.end + blank.length }, '')];
 }
 
 function checkSite(context: Context, site: Parametrization): Report[] {
@@ -207,19 +168,26 @@ function checkSite(context: Context, site: Parametrization): Report[] {
   if (!ids || !list || sites?.[0] !== site || !uses.every((use) => context.isWanted(SEPARATE_IDS.id, use)))
     return [];
   const width = theOnly(sites.map((each) => widthOf(project, each))) ?? 'unknown';
+  const isAutomatic = ids.node.elements.map((id, index) =>
+    isAutomaticId(project, rows.node.elements[index], id, width),
+  );
+  if (rows.node.elements.length === isAutomatic.length && isAutomatic.every(Boolean)) return [];
   const reports = separateIdsReports(context.source, {
     uses: uses.map(rangeOf),
     width,
     rows: list,
     ids: listingOf(ids.node),
-    idAt: (index) => idOf(context, ids.node.elements[index] ?? ids.node, Boolean(rows.name ?? ids.name)),
+    idAt: (index) =>
+      isAutomatic[index]
+        ? null
+        : idOf(context, ids.node.elements[index] ?? ids.node, Boolean(rows.name ?? ids.name)),
     planAt: (index, id) => planRow(context, site, rows.node.elements[index] ?? rows.node, id, width),
     removal() {
-      const removals = uses.map((use) => removeOption(context, use));
+      const removals = uses.map((use) => removeOption(context.source, use));
       return {
         edits: [
           ...removals.flatMap(({ edits }) => edits),
-          ...(ids.name ? removeConstant(context, ids.name) : []),
+          ...(ids.name ? removeConstant(context.source, ids.name) : []),
         ],
         argument: removals[0]?.argument,
       };
@@ -233,12 +201,11 @@ function checkSite(context: Context, site: Parametrization): Report[] {
 
 /** Many libraries have a `fixture`; only one that has marks too takes rows. */
 function isForeignFixture({ project, file }: Context, site: Parametrization): boolean {
-  const specifier = site.names ? undefined : specifierOf(project, site);
+  const specifier = site.names ? undefined : apiOf(project, site)?.specifier;
   const library = specifier && project.imported(specifier.text, specifier);
-  return (
-    specifier !== undefined &&
-    !/\b(?:marks?|parametrize|param|pytest)\b/.test(file.document.text + (library?.document.text ?? ''))
-  );
+  const namesMarks = (each: ScriptFile | undefined): boolean =>
+    ['mark', 'marks', 'parametrize', 'param', 'pytest'].some((name) => each?.identifiers(name).length);
+  return specifier !== undefined && !namesMarks(file) && !namesMarks(library);
 }
 
 export function checkSeparateIds(context: Context): Report[] {

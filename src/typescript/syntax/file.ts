@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { cached, groupBy, memoized } from '../../engine/collections.js';
 import { checkNesting } from '../../engine/limits.js';
+import { overlapping } from '../../engine/text.js';
 import type { Document, Range } from '../../engine/types.js';
 
 export function rangeOf(node: ts.Node): Range {
@@ -116,10 +117,21 @@ export class ScriptFile {
     const multilineStrings = strings.filter(({ start, end }) => text.slice(start, end).includes('\n'));
     return (this.trivia = { comments, multilineStrings });
   }
-}
 
-/** Makes a test of the whole file around a node, which runs once however many nodes ask. */
-export function fileMatching(pattern: RegExp): (node: ts.Node) => boolean {
-  const matches = memoized(({ text }: ts.SourceFile) => pattern.test(text));
-  return (node) => matches(node.getSourceFile());
+  /** The comments without the JSDoc types in them, which are code that a fix may change. */
+  get prose(): Range[] {
+    const types = this.nodes
+      .flatMap((node) => (node as { jsDoc?: ts.JSDoc[] }).jsDoc ?? [])
+      .flatMap((comment) => descendantsOf(comment, (node) => !ts.isJSDocTypeExpression(node)))
+      .filter(ts.isJSDocTypeExpression)
+      .map(rangeOf)
+      .sort((a, b) => a.start - b.start);
+    return this.lexed.comments.flatMap((comment) => {
+      const cuts = overlapping(types, comment);
+      return [...cuts, { start: comment.end }].map(({ start: end }, index) => ({
+        start: cuts[index - 1]?.end ?? comment.start,
+        end,
+      }));
+    });
+  }
 }
