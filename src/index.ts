@@ -1,6 +1,6 @@
 import type { Finding, Options } from './public-types.js';
 import { textPatchOf } from './report/diff.js';
-import { allFindings, errorsOf } from './report/findings.js';
+import { allFindings, errorsOf, notesOf } from './report/findings.js';
 import { displayPath } from './report/terminal.js';
 import { isChanged } from './run/result.js';
 import { runPaths } from './run/run-paths.js';
@@ -25,6 +25,8 @@ export interface Result {
   findings: Finding[];
   /** Files that could not be read, understood or written. */
   errors: { path: string; message: string }[];
+  /** Advice that belongs to no finding. */
+  notes: { path: string; line: number | null; message: string }[];
 }
 
 /** Migrates one text. Rejects for bad options or configuration; a text that cannot be read comes back unchanged, with an error. */
@@ -34,7 +36,7 @@ export async function migrateSource(
 ): Promise<Result & { text: string }> {
   const result = await runSource(source, { options, cwd, path, isDryRun: true });
   const text = result.files.some(isChanged) ? result.output.toString() : source;
-  return { text, findings: allFindings(result), errors: errorsOf(result) };
+  return { text, findings: allFindings(result), errors: errorsOf(result), notes: notesOf(result) };
 }
 
 /** Migrates files and folders as the command does. Rejects for bad options or configuration. */
@@ -47,5 +49,5 @@ export async function migratePaths(
     path: displayPath(result.cwd, file.before.path),
     diff: textPatchOf(result.cwd, file),
   }));
-  return { changes, findings: allFindings(result), errors: errorsOf(result) };
+  return { changes, findings: allFindings(result), errors: errorsOf(result), notes: notesOf(result) };
 }

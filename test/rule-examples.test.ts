@@ -15,16 +15,21 @@ describe.each(RULES.map((rule) => [rule.id, rule] as const))('%s', (id, { exampl
   const migrate = async (file: string, text: string, fromVersion?: string) => {
     const cwd = project({ 'pytest.ini': '[pytest]\n', 'marks.ts': RUNTIME, [file]: text });
     const options = { cwd, write: true, fromVersion, select: [id], unsafeFixes: fixes === 'unsafe' };
-    const { findings, errors } = await migratePaths([file], options);
+    const { findings, errors, notes } = await migratePaths([file], options);
     expect(errors).toEqual([]);
-    return { statuses: [...new Set(findings.map(({ status }) => status))], text: readFiles(cwd)[file] };
+    return {
+      statuses: [...new Set([...findings.map(({ status }) => status), ...notes.map(() => 'note')])],
+      text: readFiles(cwd)[file],
+    };
   };
 
   test('does what its examples show', async () => {
     expect(examples).not.toEqual([]);
     for (const { file, from, before, after } of examples) {
       const expected =
-        fixes === 'no' ? { statuses: ['manual'], text: before } : { statuses: ['fixed'], text: after };
+        fixes === 'no' || fixes === 'note'
+          ? { statuses: [fixes === 'no' ? 'manual' : 'note'], text: before }
+          : { statuses: ['fixed'], text: after };
       expect(await migrate(file, before, from)).toEqual(expected);
       expect(await migrate(file, after, from)).toEqual({ statuses: [], text: after });
     }

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { nearest, readTable, readText, type Table } from './read.js';
 
 export interface PytestConfig {
@@ -64,4 +64,13 @@ export function linesOption(config: Configured, key: string): string[] {
 
 export function registeredMarks(config: Configured): string[] {
   return linesOption(config, 'markers').flatMap((line) => /^[^\s:(]+/.exec(line.trim())?.[0] ?? []);
+}
+
+export function isPytestConfigFile(path: string): boolean {
+  return /\.(?:cfg|ini|toml)$/.test(path) && SOURCES.some(([file]) => file === basename(path));
+}
+
+/** Whether a section of this file, by its header, is pytest's. */
+export function isPytestSection(path: string, header: string): boolean {
+  return SOURCES.some(([file, ...section]) => file === basename(path) && section.join('.') === header);
 }

@@ -1,9 +1,7 @@
 import { groupBy } from './collections.js';
-import { applyEdits, EditSet, OffsetMap, withLocalLineEnds } from './edits.js';
-import { causeOf } from './errors.js';
+import { faultOf, uncheckable } from './damage.js';
+import { applyEdits, EditSet, withLocalLineEnds } from './edits.js';
 import type { Inspector } from './inspector.js';
-import type { FrontEnd } from './language.js';
-import { overlapping } from './text.js';
 import type { Document, Edit, Fix } from './types.js';
 import type { Workspace } from './workspace.js';
 
@@ -25,54 +23,16 @@ export interface Round {
 /** Hears of a file's new text before that is checked. */
 type OnText = (after: Document) => unknown;
 
-const uncheckable = (error: unknown): string => `the rewrite could not be checked (${causeOf(error)})`;
-
-function losesComment(
-  frontEnd: FrontEnd,
-  before: Document,
-  after: Document,
-  edits: readonly Edit[],
-): boolean {
-  const old = frontEnd.comments(before);
-  const touchesComment = edits.some(
-    ({ start, end }) => overlapping(old, { start: start - 1, end: end + 1 }).length > 0,
-  );
-  if (!touchesComment && old.length === frontEnd.comments(after).length) return false;
-  const balance = new Map<string, number>();
-  for (const [document, weight] of [[before, 1] as const, [after, -1] as const]) {
-    for (const { start, end } of frontEnd.comments(document)) {
-      const text = document.text.slice(start, end).replace(/\s+/g, '');
-      balance.set(text, (balance.get(text) ?? 0) + weight);
-    }
-  }
-  return [...balance.values()].some((missing) => missing > 0);
-}
-
-function faultOf(
-  frontEnd: FrontEnd,
-  before: Document,
-  after: Document,
-  edits: readonly Edit[],
-): string | undefined {
-  const touched = new OffsetMap(edits).spans.map((span) => span.after);
-  try {
-    const faults = frontEnd.syntaxErrors(after, touched).length;
-    if (faults > 0 && faults > frontEnd.syntaxErrors(before, edits).length)
-      return 'the rewrite would not parse';
-    return losesComment(frontEnd, before, after, edits) ? 'the rewrite would lose a comment' : undefined;
-  } catch (error) {
-    return uncheckable(error);
-  }
-}
-
 async function rewriteFile(
   inspector: Inspector,
+  workspace: Workspace,
   before: Document,
   own: readonly Edit[],
   onText?: OnText,
 ): Promise<Rewrite> {
   const frontEnd = await inspector.frontEnd(before.path);
-  const tidy = (await frontEnd.reformat?.(before, own, inspector.options.settingsFor(before.path))) ?? own;
+  const tidy =
+    (await frontEnd.reformat?.(before, own, inspector.options.settingsFor(before.path), workspace)) ?? own;
   const edits = tidy.map((edit) => withLocalLineEnds(before, edit));
   const after = { path: before.path, text: applyEdits(before.text, edits) };
   onText?.(after);
@@ -89,7 +49,7 @@ function rewrite(
   return Promise.all(
     [...edits.byPath].flatMap(([path, own]) => {
       const before = workspace.document(path);
-      return before ? [rewriteFile(inspector, before, own, onText)] : [];
+      return before ? [rewriteFile(inspector, workspace, before, own, onText)] : [];
     }),
   );
 }

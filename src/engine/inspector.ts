@@ -1,13 +1,15 @@
 import { cached, memoized } from './collections.js';
+import { faultOf } from './damage.js';
 import type { Declarations, Provenance } from './declarations.js';
-import { withLocalLineEnds } from './edits.js';
+import { applyEdits, withLocalLineEnds } from './edits.js';
+import { type EmbeddedProject, liftFix, liftReport, workspaceOfEmbedded } from './embedded.js';
 import { causeOf, InputError } from './errors.js';
 import type { CheckRequest, FrontEnd, Language } from './language.js';
 import { narrowedBy, OLDEST_CHANGE_OF_MEANING, type Proof, strongestProof } from './provenance.js';
 import { mayHoldSuppressions, Suppressions } from './suppression.js';
 import { lineAt } from './text.js';
-import { createScanner } from './trigger.js';
-import type { Document, Finding, Fix, Range, Report, RuleInfo, Settings } from './types.js';
+import { createScanner, type Trigger } from './trigger.js';
+import type { Document, Edit, Finding, Fix, Report, RuleInfo, Settings } from './types.js';
 import { weigh } from './verdict.js';
 import { predates, seriesOf } from './version.js';
 import type { Workspace } from './workspace.js';
@@ -30,10 +32,31 @@ export type Hits = ReadonlyMap<string, readonly number[]>;
 
 export interface Inspection {
   readonly findings: readonly Finding[];
+  /** Subjects for notes on the whole project. */
+  readonly asides?: readonly Finding[];
+  /** Names in ignore comments that are no rule's. */
+  readonly unknownRules?: readonly { readonly name: string; readonly line: number }[];
   readonly error?: string | undefined;
 }
 
-const scannerOf = memoized((language: Language) => createScanner([...language.triggers.values()]));
+export function hasNews({ findings, asides = [], unknownRules = [], error }: Inspection): boolean {
+  return error !== undefined || findings.length + asides.length + unknownRules.length > 0;
+}
+
+// These stand among the rule ids in a file's hits.
+const EMBEDDING = '(embedding)';
+const SUPPRESSION = '(suppression)';
+const SUPPRESSION_TRIGGER: Trigger = { words: ['migrate'], at: /(?<=mark-)migrate:\s*ignore[\w-]*\s*\[/y };
+
+const triggersOf = memoized(
+  ({ triggers, embedding }: Language) =>
+    new Map([
+      ...triggers,
+      ...(embedding ? [[EMBEDDING, embedding] as const] : []),
+      [SUPPRESSION, SUPPRESSION_TRIGGER],
+    ]),
+);
+const scannerOf = memoized((language: Language) => createScanner([...triggersOf(language).values()]));
 const loaded = new WeakMap<Language, FrontEnd>();
 const frontEndOf = memoized(async (language: Language) => {
   const frontEnd = await language.load();
@@ -41,6 +64,9 @@ const frontEndOf = memoized(async (language: Language) => {
   return frontEnd;
 });
 const proofsIn = memoized((_origin: Workspace) => new Map<string, Proof | undefined>());
+
+type Request = Omit<CheckRequest, 'hits'>;
+type Reported = readonly (readonly [RuleInfo, readonly Report[]])[];
 
 /** Runs the rules on one file and says what they found. It changes nothing. */
 export class Inspector {
@@ -83,13 +109,16 @@ export class Inspector {
     return narrowedBy(pinned, cached(proofsIn(origin), home, search));
   }
 
-  triggered(document: Document, workspace: Workspace): Hits {
+  triggered(
+    document: Document,
+    workspace: Workspace,
+    { rules } = this.options.settingsFor(document.path),
+  ): Hits {
     const language = this.languageOf(document.path);
-    const { rules } = this.options.settingsFor(document.path);
     const scan = scannerOf(language)(document, workspace.origin);
     const hitsByRule = new Map<string, readonly number[]>();
-    for (const [rule, trigger] of language.triggers) {
-      if (!rules.has(rule)) continue;
+    for (const [rule, trigger] of triggersOf(language)) {
+      if (language.triggers.has(rule) && !rules.has(rule)) continue;
       const hits = blaming(rule, () => scan(trigger));
       if (hits.length > 0 || this.options.ignoreTriggers) hitsByRule.set(rule, hits);
     }
@@ -107,32 +136,118 @@ export class Inspector {
   }
 
   private check(frontEnd: FrontEnd, document: Document, workspace: Workspace, hitsByRule: Hits): Inspection {
-    const settings = this.options.settingsFor(document.path);
-    const isWanted: CheckRequest['isWanted'] = (rule, path, range) => {
-      const holder = workspace.document(path);
-      return settings.rules.has(rule) && !(holder && this.isSuppressed(frontEnd, holder, rule, range));
+    const { path } = document;
+    const settings = this.options.settingsFor(path);
+    const isWanted: CheckRequest['isWanted'] = (rule, place, range) => {
+      const holder = workspace.document(place);
+      return (
+        settings.rules.has(rule) && !(holder && this.suppressionsOf(frontEnd, holder).covers(rule, range))
+      );
     };
-    const suspects = [...hitsByRule].flatMap(([rule, hits]) =>
-      hits.map((start) => ({ start, end: start + 1 })).filter((hit) => isWanted(rule, document.path, hit)),
+    const from = (): Provenance => this.provenanceOf(path, workspace);
+    const request = {
+      document,
+      workspace,
+      settings,
+      isWanted,
+      from,
+      declared: this.options.declarationsFor(path),
+    };
+    const embedded = hitsByRule.has(EMBEDDING)
+      ? blaming('that reads strings', () =>
+          frontEnd.embeddedIn?.({ ...request, hits: this.narrowing(hitsByRule.get(EMBEDDING)) }),
+        )
+      : undefined;
+    const reported = [
+      ...this.reportsOf(frontEnd, request, hitsByRule),
+      ...(embedded ?? []).flatMap((each) => this.reportsInside(each, request)),
+    ];
+    const all = reported
+      .flatMap(([info, reports]) => {
+        const vetted = memoized((fix: Fix) => this.vet(fix, info.id, request));
+        return reports
+          .filter((report) => isWanted(info.id, path, report))
+          .map((report) => ({ ...withVettedFixes(report, vetted), rule: info.id, path }))
+          .flatMap((finding) => weigh(finding, info, settings, this.declarationsFor(path)) ?? []);
+      })
+      .sort((a, b) => a.start - b.start);
+    const suspects = this.breakingAmong(hitsByRule).flatMap(([rule, hits]) =>
+      hits.map((start) => ({ start, end: start + 1 })).filter((hit) => isWanted(rule, path, hit)),
     );
-
-    const from = (): Provenance => this.provenanceOf(document.path, workspace);
-    const findings = this.options.rules.flatMap((info) => {
-      const [rule, found] = [info.id, hitsByRule.get(info.id)];
-      if (!found) return [];
-      const hits = this.options.ignoreTriggers ? undefined : found;
-      const request = { document, workspace, settings, hits, isWanted, from };
-      const vetted = memoized((fix: Fix) => this.vet(fix, rule, request));
-      return blaming(rule, () => frontEnd.check(rule, request))
-        .filter((report) => isWanted(rule, document.path, report))
-        .map((report) => ({ ...withVettedFixes(report, vetted), rule, path: document.path }))
-        .flatMap((finding) => weigh(finding, info, settings, this.declarationsFor(document.path)) ?? []);
-    });
-    findings.sort((a, b) => a.start - b.start);
     const [unreadable] = frontEnd.syntaxErrors(document, suspects);
     const line = unreadable && lineAt(document, unreadable.start).number;
-    const error = line && `syntax error in the statement at line ${line}, which may hold legacy code`;
-    return { findings, error: error || undefined };
+    return {
+      findings: all.filter(({ aside }) => aside === undefined),
+      asides: all.filter(({ aside }) => aside !== undefined),
+      unknownRules: this.suppressionsOf(frontEnd, document).named.filter(
+        ({ name }) => !this.options.rules.some(({ id }) => id === name),
+      ),
+      error: line ? `syntax error in the statement at line ${line}, which may hold legacy code` : undefined,
+    };
+  }
+
+  /** The hits of rules about code that current pytest cannot run. Only these make a file that cannot be read an error. */
+  breakingAmong(hitsByRule: Hits): [string, readonly number[]][] {
+    return [...hitsByRule].filter(([rule]) =>
+      this.options.rules.some(({ id, impact }) => id === rule && impact === 'breaks'),
+    );
+  }
+
+  private narrowing(hits: readonly number[] | undefined): readonly number[] | undefined {
+    return this.options.ignoreTriggers ? undefined : hits;
+  }
+
+  private reportsOf(frontEnd: FrontEnd, request: Request, hitsByRule: Hits): Reported {
+    return this.options.rules
+      .filter(({ id }) => hitsByRule.has(id))
+      .map((info) => [
+        info,
+        blaming(info.id, () =>
+          frontEnd.check(info.id, { ...request, hits: this.narrowing(hitsByRule.get(info.id)) }),
+        ),
+      ]);
+  }
+
+  /** Runs the rules on files in strings, and gives their reports as reports on the outer file. */
+  private reportsInside(project: EmbeddedProject, outer: Request): Reported {
+    const workspace = workspaceOfEmbedded(project);
+    const isSound = (before: Document, edits: readonly Edit[]): boolean => {
+      const frontEnd = loaded.get(this.languageOf(before.path));
+      return (
+        frontEnd !== undefined &&
+        !faultOf(frontEnd, before, { ...before, text: applyEdits(before.text, edits) }, edits)
+      );
+    };
+    const lifted = memoized((fix: Fix) => liftFix(project, fix, isSound));
+    return project.files.flatMap((file) => {
+      const { document } = file;
+      const frontEnd = loaded.get(this.languageOf(document.path));
+      if (!frontEnd) return [];
+      const settings = { ...outer.settings, lineLength: file.lineLength };
+      const isWanted: CheckRequest['isWanted'] = (rule, _, range) =>
+        settings.rules.has(rule) && !this.suppressionsOf(frontEnd, document).covers(rule, range);
+      const request = {
+        ...outer,
+        document,
+        workspace,
+        settings,
+        isWanted,
+        declared: { ...outer.declared, isPlugin: false },
+      };
+      return this.reportsOf(frontEnd, request, this.triggered(document, workspace, settings)).map(
+        ([info, reports]) => {
+          const own = reports.filter(
+            (report) => report.aside === undefined && isWanted(info.id, document.path, report),
+          );
+          return [
+            info,
+            own.flatMap((report) =>
+              liftReport(project, file, withVettedFixes(report, lifted), info, outer.from),
+            ),
+          ] as const;
+        },
+      );
+    });
   }
 
   private proofIn(path: string, workspace: Workspace, rules: readonly RuleInfo[]): Proof | undefined {
@@ -143,6 +258,7 @@ export class Inspector {
       document,
       workspace,
       settings: this.options.settingsFor(path),
+      declared: this.options.declarationsFor(path),
       isWanted: () => true,
       from: () => ({ range: {}, sources: [] }),
     };
@@ -156,7 +272,7 @@ export class Inspector {
             report.fix &&
             !report.fix.unsafe &&
             !report.impact &&
-            !this.isSuppressed(frontEnd, document, id, report),
+            !this.suppressionsOf(frontEnd, document).covers(id, report),
         );
         if (proof)
           return {
@@ -173,7 +289,7 @@ export class Inspector {
   }
 
   /** The fix as it will be applied, or why it cannot be. */
-  private vet(fix: Fix, rule: string, { document, workspace, isWanted }: CheckRequest): Fix | string {
+  private vet(fix: Fix, rule: string, { document, workspace, isWanted }: Request): Fix | string {
     for (const edit of fix.edits) {
       if (edit.path === document.path) continue;
       const reason = isWanted(rule, edit.path, edit) ? this.options.whyUntouchable(edit.path) : 'is ignored';
@@ -183,10 +299,10 @@ export class Inspector {
     return { ...fix, edits };
   }
 
-  private isSuppressed(frontEnd: FrontEnd, document: Document, rule: string, range: Range): boolean {
+  private suppressionsOf(frontEnd: FrontEnd, document: Document): Suppressions {
     const read = (): Suppressions =>
       new Suppressions(document, mayHoldSuppressions(document) ? frontEnd.comments(document) : []);
-    return cached(this.suppressions, document, read).covers(rule, range);
+    return cached(this.suppressions, document, read);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Declarations, Provenance } from './declarations.js';
+import type { EmbeddedProject } from './embedded.js';
 import type { Trigger } from './trigger.js';
 import type { Document, Edit, Range, Report, Settings } from './types.js';
 import type { Workspace } from './workspace.js';
@@ -20,10 +21,17 @@ export interface CheckRequest {
 export interface FrontEnd {
   check(rule: string, request: CheckRequest): Report[];
   comments(document: Document): readonly Range[];
+  /** The code in the strings around the hits of the language's `embedding` trigger. */
+  embeddedIn?(request: CheckRequest): EmbeddedProject[];
   /** The statements that touch `ranges` and do not parse. */
   syntaxErrors(document: Document, ranges: readonly Range[]): readonly Range[];
   /** The same change, laid out as the project's formatter would. */
-  reformat?(document: Document, edits: readonly Edit[], settings: Settings): Promise<readonly Edit[]>;
+  reformat?(
+    document: Document,
+    edits: readonly Edit[],
+    settings: Settings,
+    workspace: Workspace,
+  ): Promise<readonly Edit[]>;
   /** Why these edits together must not be kept, by the file where a type checker would show it. */
   typeFaults?(workspace: Workspace, edits: readonly Edit[]): ReadonlyMap<string, string>;
 }
@@ -35,6 +43,8 @@ export interface Language {
   readonly isReadByPytest?: true;
   /** By rule id. */
   readonly triggers: ReadonlyMap<string, Trigger>;
+  /** Where a string may hold a file. */
+  readonly embedding?: Trigger;
   /** Parsers are slow to start, so this is called only once a trigger has hit. */
   load(): Promise<FrontEnd>;
 }

@@ -2,7 +2,7 @@ import { cached, compareText, unique } from './collections.js';
 import type { Pin } from './declarations.js';
 import type { FileError } from './errors.js';
 import { applyFixes, type Round } from './guard.js';
-import type { Hits, Inspection, Inspector } from './inspector.js';
+import { hasNews, type Hits, type Inspection, type Inspector } from './inspector.js';
 import { type FileResult, Ledger } from './ledger.js';
 import type { Document, Finding, Fix } from './types.js';
 import { blockerOf } from './verdict.js';
@@ -15,6 +15,8 @@ export interface Migration {
   /** Files with a change or a finding, in path order. */
   readonly files: readonly FileResult[];
   readonly errors: readonly FileError[];
+  /** What the rules said of the files as they were given. */
+  readonly firstPass: Inspections;
   /** Findings that are put off, since their fix would break a version that the project declares. */
   readonly waiting: readonly { readonly finding: Finding; readonly pin: Pin }[];
   /** Sets of files that one fix changed together. */
@@ -37,7 +39,7 @@ async function inspectAll(
   const inspections = new Map<string, Inspection>();
   for (const [index, document] of documents.entries()) {
     const inspection = await inspector.inspect(document, workspace, await hits[index]);
-    if (inspection.error ?? inspection.findings.length > 0) inspections.set(document.path, inspection);
+    if (hasNews(inspection)) inspections.set(document.path, inspection);
   }
   return inspections;
 }
@@ -64,7 +66,7 @@ function giveUp(fixes: readonly Fix[]): Round {
 export async function migrate(
   inspector: Inspector,
   start: Workspace,
-  firstPass?: Inspections,
+  known?: Inspections,
   search?: Search,
 ): Promise<Migration> {
   const ledgers = new Map<string, Ledger>();
@@ -79,7 +81,8 @@ export async function migrate(
     fix !== undefined && (!fix.unsafe || inspector.options.settingsFor(path).unsafeFixes);
   let workspace = start;
   let paths = start.targets;
-  let inspections = firstPass ?? (await inspectAll(inspector, workspace, paths));
+  const firstPass = known ?? (await inspectAll(inspector, workspace, paths));
+  let inspections = firstPass;
 
   for (let pass = 1; ; pass++) {
     const findings = paths.flatMap((path) => inspections.get(path)?.findings ?? []).filter(isApplicable);
@@ -112,6 +115,7 @@ export async function migrate(
 
   return {
     files: [...ledgers].sort(([a], [b]) => compareText(a, b)).map(([, ledger]) => ledger.result()),
+    firstPass,
     errors: [...errors].map(([path, message]) => ({ path, message })),
     waiting: [...inspections.values()]
       .flatMap(({ findings }) => findings)

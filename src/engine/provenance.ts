@@ -42,3 +42,6 @@ export function strongestProof(
   }
   return strongest;
 }
+
+/** The end of a message about code whose meaning differs among the releases that the suite may come from. */
+export const SAY_FROM_VERSION = 'say which pytest the suite runs on with --from-version';

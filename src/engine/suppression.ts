@@ -12,6 +12,8 @@ export function mayHoldSuppressions(document: Document): boolean {
 
 /** The `mark-migrate: ignore` comments of one file. */
 export class Suppressions {
+  /** The rule ids that the comments name. */
+  readonly named: { readonly name: string; readonly line: number }[] = [];
   private readonly rulesByLine = new Map<number, string[]>();
 
   constructor(
@@ -25,7 +27,11 @@ export class Suppressions {
         const standsAlone =
           document.text.slice(line.start, comment.start).trim() === '' && comment.end >= line.end;
         const number = wholeFile ? WHOLE_FILE : line.number + Number(standsAlone);
-        cached(this.rulesByLine, number, () => []).push(...rules.split(',').map((rule) => rule.trim()));
+        const names = rules.split(',').map((rule) => rule.trim());
+        cached(this.rulesByLine, number, () => []).push(...names);
+        this.named.push(
+          ...names.filter((name) => name && name !== EVERY_RULE).map((name) => ({ name, line: line.number })),
+        );
       }
     }
   }

@@ -135,3 +135,8 @@ export function describePlace(document: Document, offset: number, fromPath: stri
   const code = `\`${clip(text.slice(margin), offset - line.start - margin, 70)}\``;
   return document.path === fromPath ? code : `${code} in ${document.path.split(/[\\/]/).at(-1)}`;
 }
+
+/** The first few items of a list, for a message. */
+export function someOf(items: readonly string[], limit = 5): string {
+  return [...items.slice(0, limit), ...(items.length > limit ? ['…'] : [])].join(', ');
+}

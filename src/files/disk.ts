@@ -20,10 +20,12 @@ const stampOf = (stats: Stats | undefined): string => `${stats?.ino} ${stats?.si
 
 interface ReadFailure {
   readonly cause: string;
-  /** For a file that was read but did not decode. */
+  /** For a file that was read but is too large or did not decode. */
   readonly roughText?: string;
 }
 
+/** A file above the size limit is still searched for legacy code, up to this. */
+const MAX_SEARCHED_BYTES = 200_000_000;
 let scratch = Buffer.alloc(0);
 
 /** The result is valid until the next call: one buffer serves all reads, which spares the collector. */
@@ -32,8 +34,8 @@ function readBytes(path: string): { bytes: Buffer; stamp: string } {
   try {
     const stats = fstatSync(descriptor);
     const { size } = stats;
-    checkSize(size);
-    if (scratch.length < size) scratch = Buffer.allocUnsafeSlow(size * 2);
+    if (size > MAX_SEARCHED_BYTES) checkSize(size);
+    if (scratch.length < size) scratch = Buffer.allocUnsafeSlow(size + Math.min(size, 1_000_000));
     let length = 0;
     for (let count = -1; count !== 0 && length < size; length += count) {
       count = readSync(descriptor, scratch, length, size - length, length);
@@ -49,6 +51,7 @@ function load(path: string): StoredFile | ReadFailure {
   try {
     const read = readBytes(path);
     bytes = read.bytes;
+    checkSize(bytes.length);
     return { path, stamp: read.stamp, ...decode(bytes, path) };
   } catch (error) {
     if (bytes) return { cause: causeOf(error), roughText: roughText(bytes) };

@@ -1,26 +1,26 @@
 import { dirname } from 'node:path';
 import { pytestConfigOf, registeredMarks } from '../config/pytest-config.js';
-import { compareText, groupBy, unique } from '../engine/collections.js';
+import { compareText, groupBy, unique, uniqueBy } from '../engine/collections.js';
 import { causeOf, type FileError } from '../engine/errors.js';
 import { hasWord, lineAt } from '../engine/text.js';
 import type { Workspace } from '../engine/workspace.js';
 import { BUILT_IN_MARKS, PLUGIN_MARKS } from '../marks/known-marks.js';
-import { stacksOf } from '../marks/stacking.js';
+import { type AppliedMark, stacksOf } from '../marks/stacking.js';
 import type { Options } from '../public-types.js';
 import { isConftest } from '../python/modules.js';
 import { Project } from '../python/project.js';
 import { type Test, testsOf } from '../python/suite/collect.js';
 import { isCollectedFile } from '../python/suite/discovery.js';
+import { type Leak, leaksAmong } from '../python/suite/leaks.js';
 import { marksRegisteredInCode } from '../python/suite/registered.js';
 import { ADDING_WORDS, type RunTimeMark, runTimeMarksIn } from '../python/suite/run-time-marks.js';
 import { PythonFile, UNREADABLE } from '../python/syntax/file.js';
 import { loadParser } from '../python/syntax/parser.js';
 import { discover, realPath, workspaceOf } from '../run/discover.js';
-import { type Leak, leaksAmong } from './leaks.js';
 
 export interface InventoryTest extends Test {
-  /** The names that each of its cases carries, without repeats. */
-  readonly markSets: readonly ReadonlySet<string>[];
+  /** The marks that each of its cases carries. Cases with the same marks count once. */
+  readonly markSets: readonly (readonly AppliedMark[])[];
 }
 
 interface MarkSummary {
@@ -43,15 +43,18 @@ export interface Inventory {
   readonly errors: readonly FileError[];
 }
 
-function markSetsOf({ own, inherited, rows }: Test): Set<string>[] {
-  let cases = [[...own, ...inherited].map(({ name }) => name)];
-  for (const parametrization of rows) {
-    const combined = cases.flatMap((names) =>
-      parametrization.map((row) => unique([...names, ...row.map(({ name }) => name)]).sort()),
+function markSetsOf({ own, inherited, rows }: Test): (readonly AppliedMark[])[] {
+  const keyOf = (marks: readonly AppliedMark[]): string =>
+    unique(marks.map(({ name, kwargs }) => `${name} ${[...(kwargs ?? [])].join()}`))
+      .sort()
+      .join('\n');
+  let cases: readonly (readonly AppliedMark[])[] = [[...own, ...inherited]];
+  for (const parametrization of rows)
+    cases = uniqueBy(
+      cases.flatMap((marks) => parametrization.map((row) => [...marks, ...row])),
+      keyOf,
     );
-    cases = [...new Map(combined.map((names) => [names.join(), names])).values()];
-  }
-  return cases.map((names) => new Set(names));
+  return [...cases];
 }
 
 /** Throws if a definition does not parse, since its tests would silently go uncounted. */
@@ -74,7 +77,7 @@ function summarise(
 ): MarkSummary[] {
   const uses = [
     ...tests.flatMap((test) =>
-      unique(test.markSets.flatMap((names) => [...names])).map((name) => ({
+      unique(test.markSets.flat().map(({ name }) => name)).map((name) => ({
         name,
         test,
         path: test.file.path,

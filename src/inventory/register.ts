@@ -3,15 +3,14 @@ import { dirname, join } from 'node:path';
 import { parseIni } from '../config/ini.js';
 import { type PytestConfig, pytestConfigOf, registeredMarks } from '../config/pytest-config.js';
 import { parseToml, tableAt } from '../config/read.js';
+import { outlineToml } from '../config/toml-outline.js';
 import { groupBy, unique } from '../engine/collections.js';
 import { applyEdits, withLocalLineEnds } from '../engine/edits.js';
 import { causeOf, InputError } from '../engine/errors.js';
 import { lineAt } from '../engine/text.js';
-import type { Document } from '../engine/types.js';
+import type { Document, Range } from '../engine/types.js';
 import { decode } from '../files/encoding.js';
 import { indentOf } from '../layout/source.js';
-import { lex } from '../python/syntax/lexer.js';
-import { lineOf } from '../python/syntax/outline.js';
 import type { Inventory } from './inventory.js';
 
 interface Registration {
@@ -49,17 +48,13 @@ function intoIni(document: Document, header: string, names: readonly string[]): 
 
 function intoToml(document: Document, header: string, names: readonly string[]): Insertions {
   const { text } = document;
-  // TOML's strings, comments and brackets are Python's, so the lexer finds where each value ends.
-  const { lines: logical, comments } = lex(text);
-  const entries = logical.starts.flatMap((_, index) => lineOf(logical, index) ?? []);
-  const textOf = ({ start, end }: { start: number; end: number }): string => text.slice(start, end);
+  const { sections, comments } = outlineToml(text);
+  const textOf = ({ start, end }: Range): string => text.slice(start, end);
   const array = `\nmarkers = [${lines(names, (name) => `    ${JSON.stringify(name)},`)}\n]`;
-  const from = entries.findIndex((entry) => textOf(entry).replace(/[\s"']/g, '') === `[${header}]`);
-  if (from === -1) return newSection(document, header, array);
-  const next = entries.findIndex((entry, index) => index > from && text[entry.start] === '[');
-  const table = entries.slice(from, next === -1 ? undefined : next);
-  const entry = table.find((each) => /^["']?markers["']?\s*=/.test(textOf(each)));
-  if (!entry) return [[lineAt(document, table.at(-1)?.end ?? 0).end, array]];
+  const table = sections.find(({ name }) => name === header);
+  if (!table) return newSection(document, header, array);
+  const entry = table.entries.find(({ key }) => key === 'markers');
+  if (!entry) return [[lineAt(document, (table.entries.at(-1) ?? table).end).end, array]];
   if (/(?:"""|''')$/.test(textOf(entry)))
     return [[entry.start + textOf(entry).slice(0, -3).trimEnd().length, lines(names, (name) => name)]];
 

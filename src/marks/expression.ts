@@ -1,14 +1,21 @@
 import { InputError } from '../engine/errors.js';
+import type { AppliedMark } from './stacking.js';
 
-type MarkPredicate = (marks: ReadonlySet<string>) => boolean;
+type MarkPredicate = (marks: readonly AppliedMark[]) => boolean;
+
+const VALUE = /^(?:'[^'\\]*'|"[^"\\]*"|-?\d+|True|False|None)$/;
+
+/** Either quote gives the same text, and Python takes `True` for 1. */
+const normal = (value: string): string =>
+  ({ True: '1', False: '0' })[value] ?? value.replace(/^u?['"]([^]*)['"]$/, '"$1"');
 
 const NAME = /^[\p{L}\p{N}_:+\-.[\]\\/]+$/u;
 const KEYWORDS = new Set(['and', 'or', 'not']);
 const MAX_NESTING = 100;
 
-/** Compiles pytest's `-m` grammar: names, `not`, `and`, `or` and brackets. An empty expression selects all. */
+/** Compiles pytest's `-m` grammar: names, `name(key=value)`, `not`, `and`, `or` and brackets. An empty expression selects all. */
 export function compileMarkExpression(expression: string): MarkPredicate {
-  const tokens = [...expression.matchAll(/[()]|[^\s()]+/g)];
+  const tokens = [...expression.matchAll(/[(),=]|'[^']*'|"[^"]*"|[^\s(),=]+/g)];
   let position = 0;
   const fail = (expected: string): never => {
     const token = tokens[position];
@@ -29,6 +36,20 @@ export function compileMarkExpression(expression: string): MarkPredicate {
     });
     return (marks) => alternatives.some((holds) => holds(marks));
   };
+  const keywords = (): (readonly [string, string])[] => {
+    const pairs: (readonly [string, string])[] = [];
+    do {
+      const key = tokens[position]?.[0] ?? '';
+      if (!/^[\p{L}_][\p{L}\p{N}_]*$/u.test(key)) fail('the name of a keyword');
+      position++;
+      if (!accept('=')) fail('"="');
+      const value = tokens[position]?.[0] ?? '';
+      if (!VALUE.test(value)) fail('a string, a whole number, True, False or None');
+      position++;
+      pairs.push([key, normal(value)]);
+    } while (accept(','));
+    return accept(')') ? pairs : fail('")"');
+  };
   const single = (depth: number): MarkPredicate => {
     if (depth > MAX_NESTING) fail(`at most ${MAX_NESTING} levels of nesting`);
     if (accept('not')) {
@@ -42,7 +63,12 @@ export function compileMarkExpression(expression: string): MarkPredicate {
     const name = tokens[position]?.[0] ?? '';
     if (!NAME.test(name) || KEYWORDS.has(name)) fail('a mark name, "not" or "("');
     position++;
-    return (marks) => marks.has(name);
+    const wanted = accept('(') ? keywords() : [];
+    return (marks) =>
+      marks.some(
+        (mark) =>
+          mark.name === name && wanted.every(([key, value]) => normal(mark.kwargs?.get(key) ?? '') === value),
+      );
   };
 
   if (tokens.length === 0) return () => true;

@@ -1,3 +1,4 @@
+import { isPytestConfigFile } from '../config/pytest-config.js';
 import { cached, memoized } from '../engine/collections.js';
 import type { CheckRequest, FrontEnd, Language } from '../engine/language.js';
 import { predates } from '../engine/version.js';
@@ -8,6 +9,7 @@ import { sourceOf } from './edit/source.js';
 import { scopeOf } from './names/bindings.js';
 import { PYTHON_IMPORTS } from './names/imports.js';
 import { Project } from './project.js';
+import { embeddedIn, EMBEDDING } from './pytester/embedded.js';
 import type { Context } from './rule.js';
 import { MARK_RULES, REMOVAL_RULES } from './rules/index.js';
 import { isInVersionShim } from './shims.js';
@@ -61,13 +63,16 @@ const frontEnd: FrontEnd = {
         : unlessUnderTest(project, node, found, rule);
     });
   },
+  embeddedIn: (request) =>
+    embeddedIn(contextOf(request), (path) => path.endsWith('.py') || isPytestConfigFile(path)),
   comments: (document) => PythonFile.of(document).lexed.comments,
   syntaxErrors(document, ranges) {
     const file = PythonFile.of(document);
     const code = ranges.filter(({ start, end }) => end > start + 1 || !file.isProse(start));
     return file.unreadableAt(code);
   },
-  reformat: (document, edits, settings) => reformatPython(PythonFile.of(document), edits, settings),
+  reformat: (document, edits, settings, workspace) =>
+    reformatPython(Project.of(workspace), PythonFile.of(document), edits, settings),
 };
 
 export const python: Language = {
@@ -75,5 +80,6 @@ export const python: Language = {
   commentPrefix: '#',
   isReadByPytest: true,
   triggers: new Map([...RULES].map(([id, rule]) => [id, rule.trigger])),
+  embedding: EMBEDDING,
   load: () => loadParser().then(() => frontEnd),
 };

@@ -41,9 +41,6 @@ export interface PythonRule extends RuleInfo {
   check(context: Context): Report[];
 }
 
-/** The end of a message about code whose meaning differs among the releases that the suite may come from. */
-export const SAY_FROM_VERSION = 'say which pytest the suite runs on with --from-version';
-
 export type Extra = Pick<Fix, 'unsafe'> & Pick<Report, 'since' | 'aside' | 'note' | 'impact' | 'changedIn'>;
 
 /** Edits, with the oldest pytest that runs their result. */

@@ -126,7 +126,8 @@ class ShimSearch {
     );
     return (
       isProbed ||
-      parts.some((part) => isPytestVersion(this.project, part)) ||
+      (parts.some((part) => isPytestVersion(this.project, part)) &&
+        !conditions.some((each) => this.isTakenToday(each))) ||
       (conditions.length > 0 && twins.some((twin) => this.isSameLookup(twin)))
     );
   }
@@ -140,13 +141,10 @@ class ShimSearch {
     const isNewer = operatorOf(test).startsWith(isVersion(left) ? '>' : '<');
     const isOlder = operatorOf(test).startsWith(isVersion(left) ? '<' : '>');
     const [taken, choice] = [condition.parent?.child('consequence'), condition.parent];
-    if (more || !taken || isVersion(left) === isVersion(right)) return false;
-    const isOnlyChoice =
-      choice?.is('if_statement') && !choice.children.some((each) => each.is('elif_clause'));
+    if (more || !taken || !choice || isVersion(left) === isVersion(right)) return false;
+    const isOnlyChoice = choice.is('if_statement') && !choice.children.some((each) => each.is('elif_clause'));
     return (
-      isOnlyChoice === true &&
-      contains(choice, this.legacy) &&
-      (contains(taken, this.legacy) ? isNewer : isOlder)
+      isOnlyChoice && contains(choice, this.legacy) && (contains(taken, this.legacy) ? isNewer : isOlder)
     );
   }
 

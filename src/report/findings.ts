@@ -59,3 +59,11 @@ export function errorsOf({
 }: Pick<RunResult, 'errors' | 'cwd'>): { path: string; message: string }[] {
   return errors.map(({ path, message }) => ({ path: displayPath(cwd, path), message }));
 }
+
+export function notesOf({ notes, cwd }: RunResult): { path: string; line: number | null; message: string }[] {
+  return notes.map(({ path, line = null, message }) => ({
+    path: displayPath(cwd, path) || '.',
+    line,
+    message,
+  }));
+}

@@ -1,5 +1,5 @@
 import { isChanged, type RunResult } from '../run/result.js';
-import { allFindings, errorsOf } from './findings.js';
+import { allFindings, errorsOf, notesOf } from './findings.js';
 import { journeysJson } from './journeys.js';
 import { displayPath } from './terminal.js';
 
@@ -19,11 +19,7 @@ export function json(result: RunResult): string {
     filesChanged: result.files.filter(isChanged).map(({ before }) => displayPath(result.cwd, before.path)),
     findings: allFindings(result),
     errors: errorsOf(result),
-    notes: result.notes.map(({ path, line = null, message }) => ({
-      path: displayPath(result.cwd, path) || '.',
-      line,
-      message,
-    })),
+    notes: notesOf(result),
     versions: journeysJson(result),
   });
 }

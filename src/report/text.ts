@@ -48,7 +48,7 @@ export function notes(result: RunResult, palette: Palette): string {
   );
   const onRun = result.notes.map(
     (note) =>
-      `${palette.bold(inertLine(`${placeOf(result.cwd, note)}:`))} note: ${inertLine(note.message)}\n`,
+      `${palette.bold(inertLine(`${placeOf(result.cwd, note)}:`))} ${note.isWarning ? 'warning' : 'note'}: ${inertLine(note.message)}\n`,
   );
   return onFixes + onRun.join('');
 }

@@ -1,10 +1,13 @@
-import { groupBy, unique, uniqueBy } from '../engine/collections.js';
+import { unknownName } from '../config/options.js';
+import { compareText, groupBy, unique, uniqueBy } from '../engine/collections.js';
 import { type Declarations, floorOf, pinsBrokenBy } from '../engine/declarations.js';
 import type { Inspector } from '../engine/inspector.js';
 import type { Migration } from '../engine/migrate.js';
 import { plural } from '../engine/text.js';
+import type { Finding } from '../engine/types.js';
 import { newestOf } from '../engine/version.js';
 import type { Workspace } from '../engine/workspace.js';
+import { ruleCalled, RULES } from './catalogue.js';
 import type { Journey, Note, RunResult } from './result.js';
 
 /** No fix writes code for a pytest before this. */
@@ -52,11 +55,43 @@ function waitingNotes({ waiting }: Migration): Note[] {
   );
 }
 
+function asideNotes(inspector: Inspector, { firstPass }: Migration): Note[] {
+  const asides = [...firstPass.values()]
+    .flatMap((inspection) => inspection.asides ?? [])
+    .sort((a, b) => compareText(a.path, b.path));
+  const homeOf = ({ path }: Finding): string => inspector.declarationsFor(path)?.home ?? path;
+  return [...groupBy(asides, homeOf)].flatMap(([path, own]) =>
+    [...groupBy(own, ({ rule }) => rule)].flatMap(([rule, found]) => {
+      const message = ruleCalled(rule)?.noteOn?.(
+        unique(found.flatMap(({ aside = '' }) => aside.split('\n'))).sort(),
+      );
+      return message ? { path, message } : [];
+    }),
+  );
+}
+
+function unknownRuleNotes({ firstPass }: Migration): Note[] {
+  const ids = RULES.map(({ id }) => id);
+  return [...firstPass]
+    .sort(([a], [b]) => compareText(a, b))
+    .flatMap(([path, { unknownRules = [] }]) =>
+      unknownRules.map(({ name, line }) => ({
+        path,
+        line,
+        isWarning: true,
+        message: unknownName('rule', name, ids),
+      })),
+    );
+}
+
 /** What a run has to say besides its findings. */
 export function remarksOn(
   inspector: Inspector,
   workspace: Workspace,
   migration: Migration,
 ): Pick<RunResult, 'journeys' | 'notes'> {
-  return { journeys: journeysOf(inspector, workspace, migration), notes: waitingNotes(migration) };
+  return {
+    journeys: journeysOf(inspector, workspace, migration),
+    notes: [...unknownRuleNotes(migration), ...asideNotes(inspector, migration), ...waitingNotes(migration)],
+  };
 }

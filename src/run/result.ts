@@ -18,6 +18,7 @@ export interface Note {
   readonly path: string;
   readonly line?: number;
   readonly message: string;
+  readonly isWarning?: boolean;
 }
 
 /** Where the migration of one project starts and ends. */

@@ -1,5 +1,5 @@
 import type { Configuration } from '../config/configuration.js';
-import type { Hits, Inspection, Inspector } from '../engine/inspector.js';
+import { hasNews, type Hits, type Inspection, type Inspector } from '../engine/inspector.js';
 import type { Workspace } from '../engine/workspace.js';
 import type { Disk } from '../files/disk.js';
 import type { Imports } from '../project/imports.js';
@@ -76,7 +76,7 @@ export class Session {
       this.workspace,
       stamp === file.stamp ? hits : undefined,
     );
-    return (inspection.error ?? inspection.findings.length > 0) ? inspection : undefined;
+    return hasNews(inspection) ? inspection : undefined;
   }
 
   private suspect(path: string): Suspect | undefined {
@@ -86,9 +86,10 @@ export class Session {
         const hits = this.inspector.triggered(file, this.workspace);
         return hits.size > 0 ? { path, stamp: file.stamp, hits } : undefined;
       }
-      // Projects keep undecodable samples on purpose; one that cannot hold legacy code is no concern of a walk.
+      // Projects keep undecodable samples and huge data on purpose; one with nothing that breaks is no concern of a walk.
       const text = this.named.has(path) ? undefined : file.roughText;
-      return text === undefined || this.inspector.triggered({ path, text }, this.workspace).size > 0
+      return text === undefined ||
+        this.inspector.breakingAmong(this.inspector.triggered({ path, text }, this.workspace)).length > 0
         ? { path }
         : undefined;
     } catch {

@@ -1,3 +1,4 @@
+import { escapeRegExp } from '../engine/text.js';
 import type { RecordedTest } from './snapshot.js';
 
 // Each function here removes a difference that comes only from pytest's or Python's version.
@@ -50,6 +51,28 @@ function isSamePart(old: string, current: string, before: RecordedTest): boolean
   return numberedValue(current, before) !== undefined || value.includes(current.replace(/(?<=\D)\d+$/, ''));
 }
 
+const MAX_ID_LENGTH = 100;
+
+/** pytest 9.2 numbers long strings and bytes as it does other objects. The rest of the id must be as it was. */
+function hasLongTextsNumbered(old: string, current: string, { values }: RecordedTest): boolean {
+  const long = Object.entries(values ?? {}).filter(
+    ([, value]) => /^b?["']/.test(value) && value.length > MAX_ID_LENGTH + 2,
+  );
+  const numbered = new RegExp(`(?<=^|-)(?:${long.map(([name]) => escapeRegExp(name)).join('|')})\\d+(?=-|$)`);
+  const [first = '', ...rest] = long.length > 0 ? current.split(numbered) : [];
+  let at = old.startsWith(first) && rest.length > 0 ? first.length : -1;
+  for (const [index, part] of rest.entries()) {
+    const next =
+      index === rest.length - 1
+        ? old.endsWith(part)
+          ? old.length - part.length
+          : -1
+        : old.indexOf(part, at + 1);
+    at = at !== -1 && next > at ? next + part.length : -1;
+  }
+  return at !== -1;
+}
+
 /** Whether the ids of one case differ only in what pytest made up. `others` are the old ids of the same test. */
 export function isSameCase(
   before: RecordedTest,
@@ -66,6 +89,7 @@ export function isSameCase(
   )
     return true;
   if (isSameVersion) return false;
+  if (hasLongTextsNumbered(old, current, before)) return true;
   // The parts of several parametrizations have changed places, and a duplicate's number now avoids other ids.
   const isReordered =
     Object.keys(before.values ?? {}).length > 1 &&

@@ -47,23 +47,6 @@ export function removeImportedName(source: Source, statement: Node, name: Node):
   return removeItem(source, listing, namesBoundBy(statement).indexOf(name));
 }
 
-/** The names that the file imports from pytest's own module. */
-export function namesFromPytest(file: PythonFile): string[] {
-  return importsMentioning(file, 'pytest')
-    .filter((each) => moduleOf(each) === 'pytest')
-    .flatMap(namesBoundBy)
-    .map(({ text }) => text);
-}
-
-export function removeImportOf(source: Source, file: PythonFile, name: string): Edit[] {
-  const binding = file.identifiers(name).map((each) => bindingOf(each))[0];
-  const isPlain =
-    binding?.kind === 'import' &&
-    binding.site.parent === file.root &&
-    source.commentsIn(source.wholeLines(binding.site)).length === 0;
-  return isPlain ? removeImportedName(source, binding.site, binding.name) : [];
-}
-
 function addImportedName(source: Source, statement: Node, name: string): Edit[] {
   const listing = namesListing(statement);
   const index = listing.items.findIndex((item) => compareText(source.slice(item), name) > 0);

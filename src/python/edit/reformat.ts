@@ -4,13 +4,13 @@ import { contains } from '../../engine/text.js';
 import type { Edit, Range, Settings } from '../../engine/types.js';
 import { reformatUnits, type Unit } from '../../layout/reformat.js';
 import type { Source } from '../../layout/source.js';
-import { withoutUnusedImports } from '../../layout/unused-imports.js';
+import type { Project } from '../project.js';
 import { PythonFile } from '../syntax/file.js';
 import { lineOf } from '../syntax/outline.js';
-import { namesFromPytest, removeImportOf } from './imports.js';
 import { realignments } from './realign.js';
 import { formatWithRuff } from './ruff.js';
 import { isHandFormatted, sourceOf } from './source.js';
+import { tidied } from './tidy.js';
 
 // The formatter's memory never shrinks, and a statement this long is generated data.
 const MAX_UNIT_LENGTH = 200_000;
@@ -77,6 +77,7 @@ function unitOf(file: PythonFile, source: Source, edit: Edit): Unit | undefined 
 
 /** In a file that is laid out by hand, the formatter only wraps a line that an edit made too long. */
 export async function reformatPython(
+  project: Project,
   file: PythonFile,
   edits: readonly Edit[],
   settings: Settings,
@@ -89,11 +90,5 @@ export async function reformatPython(
     !isHandFormatted(file) || (own.every(({ text }) => !text.includes('\n')) && source.overflows(own));
   const others = realigned.filter((edit) => !addsImport(edit));
   const formatted = await reformatUnits(source, others, (edit) => unitOf(file, source, edit), isWanted);
-  return withoutUnusedImports(
-    file.document,
-    [...realigned.filter(addsImport), ...formatted],
-    namesFromPytest(file),
-    (document, name) =>
-      removeImportOf(sourceOf(PythonFile.of(document), settings), PythonFile.of(document), name),
-  );
+  return tidied(project, file, [...realigned.filter(addsImport), ...formatted], settings);
 }

@@ -1,10 +1,11 @@
 import { cached, isDefined, memoized, uniqueBy } from '../../engine/collections.js';
+import { SAY_FROM_VERSION } from '../../engine/provenance.js';
 import { contains } from '../../engine/text.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { insertDefinitionBelow } from '../edit/statements.js';
 import { finalBindings } from '../names/scopes.js';
 import type { Project } from '../project.js';
-import { type Context, type Extra, report, SAY_FROM_VERSION } from '../rule.js';
+import { type Context, type Extra, report } from '../rule.js';
 import { foreignBasesOf, type TestClass } from '../suite/collect.js';
 import { isCollectedFile } from '../suite/discovery.js';
 import type { Node } from '../syntax/node.js';

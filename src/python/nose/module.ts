@@ -1,10 +1,11 @@
+import { SAY_FROM_VERSION } from '../../engine/provenance.js';
 import { wordOffsets } from '../../engine/text.js';
 import type { Report } from '../../engine/types.js';
 import { insertDefinitionBelow } from '../edit/statements.js';
 import { fixtureDecoratorOf } from '../names/marks.js';
 import { exportedBy, meaningsOfOrigin } from '../names/resolve.js';
 import { bindingsIn, finalBindings, readersOf } from '../names/scopes.js';
-import { type Context, report, type Rewriting, SAY_FROM_VERSION } from '../rule.js';
+import { type Context, report, type Rewriting } from '../rule.js';
 import { type Test, testsOf } from '../suite/collect.js';
 import { isCollectedFile } from '../suite/discovery.js';
 import { fixtureOptionOf, fixturesIn, fixturesOf, requestsOf } from '../suite/fixtures.js';

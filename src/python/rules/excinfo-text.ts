@@ -1,10 +1,11 @@
 import { isDefined, unique } from '../../engine/collections.js';
+import { SAY_FROM_VERSION } from '../../engine/provenance.js';
 import { wordOffsets } from '../../engine/text.js';
 import type { Report } from '../../engine/types.js';
 import { bindingsFedBy } from '../names/bindings.js';
 import { kindOf } from '../names/objects.js';
 import { readersOf } from '../names/scopes.js';
-import { type Context, type PythonRule, report, SAY_FROM_VERSION } from '../rule.js';
+import { type Context, type PythonRule, report } from '../rule.js';
 import {
   accessOn,
   argumentsOf,
@@ -47,7 +48,7 @@ function isSearched(call: Node): boolean {
     parent.children[1] === bracketed(call);
   const isNormalised = ['lower', 'upper'].includes(lastName(accessOn(call)) ?? '');
   const derived = isNormalised ? [callOf(accessOn(call)) ?? call] : bindingsFedBy(call).flatMap(readersOf);
-  if (isSought) return !/\.py\b/.test(stringOf(parent.children[0]) ?? '');
+  if (isSought) return !/\.py\b/.test(stringOf(parent?.children[0]) ?? '');
   const isPatternSearch = lastName(calleeOf(passingOf(call)?.call ?? call)) === 'search';
   return (
     lastName(accessOn(call)) === 'endswith' ||

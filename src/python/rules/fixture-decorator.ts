@@ -1,10 +1,11 @@
+import { SAY_FROM_VERSION } from '../../engine/provenance.js';
 import { matchesAt } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { insertLineAbove, removeLines } from '../edit/statements.js';
 import { fixtureDecoratorOf, isFixtureFactory } from '../names/marks.js';
 import { dottedNameOf, nodesOf } from '../names/resolve.js';
 import type { Project } from '../project.js';
-import { type Context, type Extra, type PythonRule, report, SAY_FROM_VERSION } from '../rule.js';
+import { type Context, type Extra, type PythonRule, report } from '../rule.js';
 import { argumentsOf, calleeOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { decoratorsOf, decoratorValue, FUNCTIONS, returnedBy } from '../syntax/statements.js';

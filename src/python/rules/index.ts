@@ -25,6 +25,7 @@ import { itemReportinfo } from './item-reportinfo.js';
 import { iteratorRows } from './iterator-rows.js';
 import { keywordsFolder } from './keywords-folder.js';
 import { keywordsMark } from './keywords-mark.js';
+import { leakedMark } from './leaked-mark.js';
 import { legacyWarn } from './legacy-warn.js';
 import { mainString } from './main-string.js';
 import { markedValue } from './marked-value.js';
@@ -48,6 +49,7 @@ import { separateIds } from './separate-ids.js';
 import { stringCondition } from './string-condition.js';
 import { testReturns } from './test-returns.js';
 import { trailingCommaName } from './trailing-comma-name.js';
+import { unregisteredMark } from './unregistered-mark.js';
 import { warnsNone } from './warns-none.js';
 import { yieldTest } from './yield-test.js';
 
@@ -61,6 +63,8 @@ export const MARK_RULES: readonly PythonRule[] = [
   funcargFactory,
   removedMarkInternals,
   callableMarkArgument,
+  unregisteredMark,
+  leakedMark,
   stringCondition,
 ];
 

@@ -1,10 +1,11 @@
 import { basename, dirname } from 'node:path';
 import { unique } from '../../engine/collections.js';
+import { SAY_FROM_VERSION } from '../../engine/provenance.js';
 import type { Report } from '../../engine/types.js';
 import { ancestorsOf, isInside } from '../../files/walk.js';
 import { isProjectMark, nodeBehind } from '../markers/lookups.js';
 import { MODERN_LOOKUP } from '../markers/report.js';
-import { type Context, type PythonRule, report, SAY_FROM_VERSION } from '../rule.js';
+import { type Context, type PythonRule, report } from '../rule.js';
 import { isCollectedFile } from '../suite/discovery.js';
 import { rootdirOf } from '../suite/naming.js';
 import { isTested, operatorOf, stringOf } from '../syntax/expressions.js';
@@ -41,7 +42,6 @@ function check(context: Context, test: Node): Report[] {
   return [
     report(test, message, 'Ask get_closest_marker for the mark.', [source.replace(test, text)], {
       unsafe: !isOld,
-      changedIn,
     }),
   ];
 }

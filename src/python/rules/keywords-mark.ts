@@ -1,3 +1,4 @@
+import { SAY_FROM_VERSION } from '../../engine/provenance.js';
 import { readsMarkData } from '../../marks/marker-flow.js';
 import type { Lookup } from '../markers/lookups.js';
 import {
@@ -8,7 +9,7 @@ import {
   reportLookup,
   traceOf,
 } from '../markers/report.js';
-import { type PythonRule, SAY_FROM_VERSION } from '../rule.js';
+import type { PythonRule } from '../rule.js';
 import { isTarget, subscriptOn } from '../syntax/expressions.js';
 import { nodeAttributes } from '../triggers.js';
 

@@ -1,9 +1,10 @@
+import { SAY_FROM_VERSION } from '../../engine/provenance.js';
 import type { Report } from '../../engine/types.js';
 import { AMBIGUOUS_NAMES } from '../../marks/row-verdict.js';
 import { isParam } from '../names/marks.js';
 import { elementsOf, type Meaning } from '../names/resolve.js';
 import { parametrizationOf, rowWidthOf } from '../rows/parametrizations.js';
-import { type Context, type PythonRule, report, SAY_FROM_VERSION } from '../rule.js';
+import { type Context, type PythonRule, report } from '../rule.js';
 import { hasSplat, stringOf, STRINGS } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS } from '../syntax/statements.js';
@@ -27,7 +28,11 @@ function check(context: Context, call: Node): Report[] {
   const rows = elementsOf(project, site.rows);
   // A param is never spread, so the comma makes no difference to it.
   if (rows.length > 0 && rows.every((row) => row.kind === 'node' && isParam(project, row.node))) return [];
-  const isOld = rows.some(cannotSpread) || context.comesFromBefore(CHANGED_IN);
+  const isSeen = rows.every((row) => row.kind === 'node' && !row.node.is('call'));
+  // A pin alone does not settle rows that cannot be seen: they may have been written for a newer pytest in use.
+  const isKnown = (before: boolean | undefined): boolean | undefined =>
+    before && !isSeen && !context.isFromCertain() ? undefined : before;
+  const isOld = rows.some(cannotSpread) || isKnown(context.comesFromBefore(CHANGED_IN));
   if (isOld === false) return [];
   const edits = [source.replace(site.names, site.names.text.replace(/\s*,\s*/, ''))];
   return [

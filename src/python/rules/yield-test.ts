@@ -4,7 +4,7 @@ import type { Scan } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { disturbs, effectsOf, onInstance } from '../names/effects.js';
 import { fixtureDecoratorOf, markOf } from '../names/marks.js';
-import { lineageOf } from '../names/resolve.js';
+import { calledName, lineageOf } from '../names/resolve.js';
 import { bindingsIn } from '../names/scopes.js';
 import { canRunAt } from '../names/timing.js';
 import { words } from '../names/well-known.js';
@@ -12,7 +12,7 @@ import { type Context, type PythonRule, report } from '../rule.js';
 import { isUnitTestClass } from '../suite/collect.js';
 import { familyOf, testsFrom } from '../suite/families.js';
 import { namingOf } from '../suite/naming.js';
-import type { Node } from '../syntax/node.js';
+import { descendantsOf, type Node } from '../syntax/node.js';
 import { definedAt } from '../syntax/outline.js';
 import {
   decoratorsOf,
@@ -85,6 +85,11 @@ function doubtAbout(context: Context, { test, cases }: YieldTest): string | unde
   const effects = effectsOf(project, perTest, owner ? lineageOf(project, owner) : []);
   if (effects.writes.size > onInstance(effects).writes.size)
     return `${perTest.map(nameOf).find(Boolean) ?? 'its set-up'} would run for each case, and not once for all`;
+  const leaksFile = descendantsOf(test).some(
+    (node) => node.is('for_statement') && calledName(project, node.child('right')) === 'builtins.open',
+  );
+  if (leaksFile)
+    return 'it leaves a file open, which current pytest blames on a test where warnings are errors';
   return cases.some(({ items }) => !items) ? 'what it yields cannot be seen' : undefined;
 }
 

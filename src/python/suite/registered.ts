@@ -34,6 +34,9 @@ function namesIn(project: Project, line: Node): string[] {
   });
 }
 
+/** Stands for names that only a run could tell. */
+export const COMPUTED_MARK = '?';
+
 /** The marks that the project around `path` registers with `addinivalue_line`. */
 export function marksRegisteredInCode(project: Project, path: string): ReadonlySet<string> {
   return project.graph.once('registered marks', path, () => {
@@ -44,7 +47,11 @@ export function marksRegisteredInCode(project: Project, path: string): ReadonlyS
     return new Set(
       calls
         .map(argumentsOf)
-        .flatMap(([option, line]) => (line && stringOf(option) === 'markers' ? namesIn(project, line) : [])),
+        .flatMap(([option, line]) =>
+          line && stringOf(option) === 'markers'
+            ? ([namesIn(project, line)].find(({ length }) => length > 0) ?? COMPUTED_MARK)
+            : [],
+        ),
     );
   });
 }

@@ -1,5 +1,5 @@
-import { groupBy, unique } from '../engine/collections.js';
-import type { Test } from '../python/suite/collect.js';
+import { groupBy, unique } from '../../engine/collections.js';
+import type { Test } from './collect.js';
 
 export interface Leak {
   readonly test: string;
