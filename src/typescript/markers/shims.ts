@@ -6,7 +6,6 @@ import { functionsCalledBy } from '../names/uses.js';
 import { perProject, type Project } from '../project.js';
 import {
   bare,
-  callOf,
   isAccess,
   isBinary,
   isCallable,
@@ -145,9 +144,9 @@ function isFallback(
   const probe = probeOf(project, condition);
   // A version number says nothing by itself; the other branch does.
   if (!probe) {
-    const testsForMark = descendantsOf(condition).some((node) =>
-      isModern(lastName(callOf(node)?.expression)),
-    );
+    const testsForMark = descendantsOf(condition)
+      .filter(ts.isCallExpression)
+      .some((call) => isModern(lastName(call.expression)));
     return !testsForMark && others.some((other) => asksTheSame(other, legacy));
   }
   const scope = ts.findAncestor(legacy, isCallable) ?? legacy.getSourceFile();
@@ -199,9 +198,9 @@ export function isShimMention(project: Project, mention: ts.Node): boolean {
   return (
     isChosen(mention, isModern, false) ||
     around.some((node) => isModernName(node) && isChosen(node, (method) => !isModern(method), true)) ||
-    around.some(
-      (node) => lastName(callOf(node)?.expression) === 'getMarker' && isInVersionShim(project, node.parent),
-    )
+    around
+      .filter(ts.isCallExpression)
+      .some((call) => lastName(call.expression) === 'getMarker' && isInVersionShim(project, call))
   );
 }
 

@@ -179,6 +179,9 @@ export function standsFree(node: ts.Node): boolean {
   if (ts.isCallOrNewExpression(parent)) return parent.expression !== node;
   const holdsValue =
     ts.isVariableDeclaration(parent) ||
+    ts.isParameter(parent) ||
+    ts.isPropertyDeclaration(parent) ||
+    ts.isForOfStatement(parent) ||
     ts.isPropertyAssignment(parent) ||
     ts.isArrayLiteralExpression(parent);
   return holdsValue || isReturned(node) || ts.isParenthesizedExpression(parent) || isBinary(parent, '=');
