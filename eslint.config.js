@@ -13,7 +13,7 @@ const LAYERS = [
   ['run', 'verify'],
   ['inventory'],
   ['report'],
-  ['lsp'],
+  ['lsp', 'jscodeshift'],
   ['cli'],
 ];
 

@@ -21,14 +21,14 @@ await build({
     cli: 'src/cli/main.ts',
     index: 'src/index.ts',
     worker: 'src/run/worker.ts',
-    'source-worker': 'src/source-worker.ts',
+    'source-worker': 'src/jscodeshift/worker.ts',
   },
   format: 'esm',
   splitting: true,
 });
 await build({
   ...shared,
-  entryPoints: ['src/jscodeshift.ts'],
+  entryPoints: { jscodeshift: 'src/jscodeshift/transform.ts' },
   format: 'cjs',
   outExtension: { '.js': '.cjs' },
   footer: {

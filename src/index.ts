@@ -1,4 +1,4 @@
-import type { Finding, Options } from './public-types.js';
+import type { Finding, Options } from './engine/public-types.js';
 import { textPatchOf } from './report/diff.js';
 import { allFindings, errorsOf, notesOf } from './report/findings.js';
 import { displayPath } from './report/terminal.js';

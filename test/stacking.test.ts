@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { Workspace } from '../src/engine/workspace.js';
 import { Disk } from '../src/files/disk.js';
 import { migratePaths } from '../src/index.js';
-import { Project } from '../src/python/project.js';
+import { Project } from '../src/python/project/project.js';
 import { filesCarrying } from '../src/python/suite/carriers.js';
 import { loadParser } from '../src/python/syntax/parser.js';
 import { isSource } from '../src/run/catalogue.js';

@@ -1,6 +1,6 @@
 import { buffer } from 'node:stream/consumers';
-import type { Options } from '../public-types.js';
 import { InputError } from '../engine/errors.js';
+import type { Options } from '../engine/public-types.js';
 import { colouredPatchOf, type Patchable, patchOf } from '../report/diff.js';
 import { github } from '../report/github.js';
 import { json } from '../report/json.js';

@@ -1,8 +1,8 @@
 import { dirname, join } from 'node:path';
 import { cached } from '../engine/collections.js';
 import { InputError } from '../engine/errors.js';
+import type { Options } from '../engine/public-types.js';
 import type { Settings } from '../engine/types.js';
-import type { Options } from '../public-types.js';
 import { pathMatcher } from './glob.js';
 import { optionsFromTable, type Selectors, validateOptions } from './options.js';
 import { asTable, readTableStrictly, readText } from './read.js';

@@ -1,8 +1,8 @@
 import { closest } from 'fastest-levenshtein';
 import { InputError } from '../engine/errors.js';
+import type { Options } from '../engine/public-types.js';
 import { MERGED_MARKS, SEVERITIES } from '../engine/types.js';
 import { VERSION_PATTERN } from '../engine/version.js';
-import type { Options } from '../public-types.js';
 import type { Table } from './read.js';
 
 /** Rule ids by selector: a rule's own id, or a group's name. */

@@ -1,3 +1,4 @@
+import { TextDocument } from 'vscode-languageserver-textdocument';
 import {
   type ClientCapabilities,
   type CodeAction,
@@ -15,9 +16,8 @@ import {
   TextDocuments,
   TextDocumentSyncKind,
 } from 'vscode-languageserver/node';
-import { TextDocument } from 'vscode-languageserver-textdocument';
 import { causeOf } from '../engine/errors.js';
-import { PACKAGE_VERSION } from '../version.js';
+import { PACKAGE_VERSION } from '../report/package-version.js';
 import { FIX_ALL, fixAllEdit, quickFixesFor } from './actions.js';
 import { diagnosticOf, findingsAt, hoverOf } from './diagnostics.js';
 import { type Analysis, EditorState, pathOfUri } from './editor-state.js';

@@ -1,8 +1,8 @@
 import { firstIndex, memoized } from '../engine/collections.js';
 import type { Outcome } from '../engine/ledger.js';
+import type { Finding, Position, TextRange } from '../engine/public-types.js';
 import { lineAt, offsetsOf } from '../engine/text.js';
 import { type Document, type Fix, type Range, SEVERITIES } from '../engine/types.js';
-import type { Finding, Position, TextRange } from '../public-types.js';
 import type { FileOutcome, RunResult } from '../run/result.js';
 import { displayPath } from './terminal.js';
 

@@ -1,11 +1,11 @@
 import { groupBy } from '../engine/collections.js';
+import type { Finding, TextRange } from '../engine/public-types.js';
 import { SEVERITIES } from '../engine/types.js';
-import type { Finding, TextRange } from '../public-types.js';
 import { RULES } from '../run/catalogue.js';
 import type { RunResult } from '../run/result.js';
-import { PACKAGE_VERSION } from '../version.js';
 import { allFindings, errorsOf } from './findings.js';
 import { toJson } from './json.js';
+import { PACKAGE_VERSION } from './package-version.js';
 
 const LEVELS = { error: 'error', warning: 'warning', info: 'note' };
 

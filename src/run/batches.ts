@@ -1,5 +1,5 @@
+import type { Options } from '../engine/public-types.js';
 import type { Listing } from '../files/walk.js';
-import type { Options } from '../public-types.js';
 import type { Discovery } from './discover.js';
 
 /** The threads go over the files twice: first they read the imports, then they search for triggers. */

@@ -5,8 +5,9 @@ import { ini } from '../ini/index.js';
 import { INI_RULES } from '../ini/rules.js';
 import type { ImportReader } from '../project/imports.js';
 import { python } from '../python/index.js';
+import { MARK_RULES } from '../python/mark-rules/index.js';
 import { PYTHON_IMPORTS } from '../python/names/imports.js';
-import { MARK_RULES, REMOVAL_RULES } from '../python/rules/index.js';
+import { REMOVAL_RULES } from '../python/removal-rules/index.js';
 import { typescript } from '../typescript/index.js';
 import { SCRIPT_IMPORTS } from '../typescript/text-index.js';
 

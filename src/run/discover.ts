@@ -2,9 +2,9 @@ import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Configuration } from '../config/configuration.js';
 import { causeOf, type FileError } from '../engine/errors.js';
+import type { Options } from '../engine/public-types.js';
 import { Workspace } from '../engine/workspace.js';
 import { Disk } from '../files/disk.js';
-import type { Options } from '../public-types.js';
 import { isSource, RULE_SET } from './catalogue.js';
 
 export interface Discovery {

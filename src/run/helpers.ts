@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { assetPath } from '../assets.js';
+import { assetPath } from '../files/assets.js';
 import type { Setup } from './batches.js';
 import type { FromHelper, Question, Screening, Services, ToHelper } from './messages.js';
 import type { Digest, Session } from './session.js';

@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { assetPath } from '../assets.js';
 import { unique } from '../engine/collections.js';
 import { causeOf, InputError } from '../engine/errors.js';
+import { assetPath } from '../files/assets.js';
 import type { RecordedTest, Snapshot } from './snapshot.js';
 
 const PLUGIN = 'mark_migrate_recorder';

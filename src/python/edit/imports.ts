@@ -9,7 +9,7 @@ import { importsOf, moduleOf, namesBoundBy } from '../names/imports.js';
 import { dottedNameAmong, meaningsOfOrigin, originsOfName } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { STANDARD_LIBRARY } from '../names/well-known.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { lineIndexAt, lineOf } from '../syntax/outline.js';

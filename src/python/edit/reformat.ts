@@ -4,7 +4,7 @@ import { contains } from '../../engine/text.js';
 import type { Edit, Range, Settings } from '../../engine/types.js';
 import { reformatUnits, type Unit } from '../../layout/reformat.js';
 import type { Source } from '../../layout/source.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { PythonFile } from '../syntax/file.js';
 import { lineOf } from '../syntax/outline.js';
 import { realignments } from './realign.js';

@@ -8,7 +8,7 @@ import { isReference } from '../names/bindings.js';
 import { moduleOf, PYTEST_PACKAGES } from '../names/imports.js';
 import { bindingsIn } from '../names/scopes.js';
 import { STANDARD_LIBRARY } from '../names/well-known.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { consumerOf, stringOf } from '../syntax/expressions.js';
 import { PythonFile, UNREADABLE } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';

@@ -4,11 +4,11 @@ import { contains } from '../../engine/text.js';
 import type { Edit } from '../../engine/types.js';
 import { freshName } from '../../layout/style.js';
 import type { MarkerTrace, MarkerUse } from '../../marks/marker-flow.js';
-import { describe } from '../describe.js';
+import { describe } from '../checking/describe.js';
+import type { Context } from '../checking/rule.js';
 import { hasOwnLines, insertLineBelow } from '../edit/statements.js';
 import { bindingOf, bindingsFedBy } from '../names/bindings.js';
 import { bindingsIn, isNameTaken, lookUp } from '../names/scopes.js';
-import type { Context } from '../rule.js';
 import {
   bracketed,
   consumerOf,

@@ -1,7 +1,7 @@
 import { hasWord } from '../../engine/text.js';
 import { bindingOf, bindingsFedBy } from '../names/bindings.js';
 import { isNameTaken } from '../names/scopes.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { ADDING_WORDS } from '../suite/run-time-marks.js';
 import { bare, operatorOf, stringOf } from '../syntax/expressions.js';
 import { descendantsOf, type Node } from '../syntax/node.js';

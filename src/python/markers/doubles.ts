@@ -1,10 +1,10 @@
 import { hasWord } from '../../engine/text.js';
 import type { Report } from '../../engine/types.js';
 import { soundsLikeNode, soundsLikeNodeDouble } from '../../marks/node-names.js';
+import { type Context, report } from '../checking/rule.js';
 import { insertLineBelow } from '../edit/statements.js';
 import { classMember, lineageOf } from '../names/resolve.js';
 import { mentionsOf } from '../names/uses.js';
-import { type Context, report } from '../rule.js';
 import {
   argumentsOf,
   bracketed,

@@ -11,7 +11,7 @@ import {
   resultsOf,
 } from '../names/uses.js';
 import { words } from '../names/well-known.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import {
   argumentsOf,
   bracketed,

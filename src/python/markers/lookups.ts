@@ -8,7 +8,7 @@ import { BUILT_IN_MARKS } from '../../marks/known-marks.js';
 import { classMember, lineageOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { constantsOf } from '../names/uses.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import { looksLikeMetafunc } from '../rows/parametrizations.js';
 import { descendantClassesOf } from '../suite/families.js';
 import {

@@ -5,13 +5,13 @@ import {
   soundsLikeRequest,
   strongest,
 } from '../../marks/node-names.js';
-import { isConftest } from '../modules.js';
 import type { Binding } from '../names/bindings.js';
 import { classesOf, externalBasesOf, meaningsOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { argumentsPassedTo } from '../names/uses.js';
 import { ALL_NODE_CLASSES } from '../names/well-known.js';
-import { perProject, type Project } from '../project.js';
+import { isConftest } from '../project/modules.js';
+import { perProject, type Project } from '../project/project.js';
 import { looksLikeMetafunc } from '../rows/parametrizations.js';
 import { argumentsOf, bare, calleeOf, lastName, passingOf, receiverOf } from '../syntax/expressions.js';
 import type { PythonFile } from '../syntax/file.js';

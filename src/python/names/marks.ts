@@ -1,5 +1,5 @@
 import { isDefined, theOnly } from '../../engine/collections.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import { argumentsOf, calleeOf, keywordOf, lastName, receiverOf, stringOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { decoratorsOf, decoratorValue, nameOf, returnedBy } from '../syntax/statements.js';

@@ -1,6 +1,6 @@
 import { isDefined, theOnly } from '../../engine/collections.js';
 import { guessTestNode, isNodeClass, looksLikeTestNode } from '../markers/receivers.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import { fixtureModulesOf, fixturesIn } from '../suite/fixtures.js';
 import { namingOf } from '../suite/naming.js';
 import { argumentsOf, bare, calleeOf, lastName, receiverOf, stringOf } from '../syntax/expressions.js';

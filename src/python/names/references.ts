@@ -1,4 +1,4 @@
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { isTarget } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { catches, handlersOf } from '../syntax/statements.js';

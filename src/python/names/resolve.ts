@@ -1,6 +1,6 @@
 import { memoized, reachable, theOnly, uniqueBy } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import {
   argumentsOf,
   bare,

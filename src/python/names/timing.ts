@@ -1,6 +1,6 @@
 import { reachable } from '../../engine/collections.js';
 import { contains } from '../../engine/text.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { namingOf } from '../suite/naming.js';
 import { calleeOf } from '../syntax/expressions.js';
 import { descendantsOf, type Node } from '../syntax/node.js';

@@ -1,5 +1,5 @@
 import { reachable, unique } from '../../engine/collections.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import {
   argumentFor,
   argumentsOf,

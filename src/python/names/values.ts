@@ -1,5 +1,5 @@
 import { isDefined } from '../../engine/collections.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import { namesOfLiteral, parametrizationOf } from '../rows/parametrizations.js';
 import { bare, calleeOf, lastName, positionalsOf, receiverOf, STRINGS } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';

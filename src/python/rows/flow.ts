@@ -4,7 +4,7 @@ import { isParam } from '../names/marks.js';
 import { calledName, originsOf } from '../names/resolve.js';
 import { readersOf } from '../names/scopes.js';
 import { readsThroughParameter, readsThroughVariable, resultsOf, usesOf } from '../names/uses.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import {
   bracketed,
   calleeOf,

@@ -4,7 +4,7 @@ import { type Width, widthOfNames } from '../../marks/row-flow.js';
 import { isFixtureFactory, markOf } from '../names/marks.js';
 import { meaningsOf } from '../names/resolve.js';
 import { constantsOf } from '../names/uses.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import {
   argumentFor,
   argumentsOf,

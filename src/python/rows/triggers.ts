@@ -2,7 +2,7 @@ import { cached } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
 import { matchesAt, type Scan } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
-import { Project } from '../project.js';
+import { Project } from '../project/project.js';
 import { argumentStarts, skimBrackets } from '../syntax/skim.js';
 
 const CALLED = /\w+(?:\s*\.\s*\w+)*[\s)]*\(/y;

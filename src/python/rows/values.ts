@@ -6,7 +6,7 @@ import { calledName, type Meaning, meaningsOf, nodesOf } from '../names/resolve.
 import { lookUp } from '../names/scopes.js';
 import { functionsCalledBy, valuesOf } from '../names/uses.js';
 import { DATA_LIBRARIES, STANDARD_LIBRARY } from '../names/well-known.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import { argumentsOf, bare, calleeOf, lastName, rootOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, returnedBy } from '../syntax/statements.js';

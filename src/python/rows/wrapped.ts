@@ -4,12 +4,12 @@ import type { NewRow } from '../../layout/rows.js';
 import { OUTCOME_MARKS } from '../../marks/known-marks.js';
 import type { RowPlan, WrappedRow } from '../../marks/row-reports.js';
 import { decideRow, type Shape, type Wrapping } from '../../marks/row-verdict.js';
-import { describe } from '../describe.js';
+import { describe } from '../checking/describe.js';
+import type { Context } from '../checking/rule.js';
 import { markOf, type MarkValue } from '../names/marks.js';
 import { nodesOf } from '../names/resolve.js';
 import { valuesOf } from '../names/uses.js';
-import type { Project } from '../project.js';
-import type { Context } from '../rule.js';
+import type { Project } from '../project/project.js';
 import {
   accessOn,
   argumentsOf,

@@ -17,7 +17,7 @@ import {
 import { bindingsIn, finalBindings, readersOf } from '../names/scopes.js';
 import { functionsCalledBy } from '../names/uses.js';
 import { LIST_ADDERS } from '../names/well-known.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import { parametrizationOf } from '../rows/parametrizations.js';
 import {
   accessOn,

@@ -16,7 +16,7 @@ import {
 } from '../names/resolve.js';
 import { finalBindings } from '../names/scopes.js';
 import { STANDARD_LIBRARY } from '../names/well-known.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import { consumerOf, lastName } from '../syntax/expressions.js';
 import { LazyBlock, type PythonFile } from '../syntax/file.js';
 import { descendantsOf, type Node } from '../syntax/node.js';

@@ -1,7 +1,7 @@
 import { reachable, unique } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
 import { lineageOf } from '../names/resolve.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, nameOf, ownerOf } from '../syntax/statements.js';
 import { Summary } from '../syntax/summary.js';

@@ -2,13 +2,14 @@ import { dirname } from 'node:path';
 import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
 import { cached, reachable } from '../../engine/collections.js';
 import { contains, hasWord } from '../../engine/text.js';
+import { FIXTURE_WORDS } from '../checking/triggers.js';
 import { scopeOf } from '../names/bindings.js';
 import { importsOf, moduleOf, namesBoundBy } from '../names/imports.js';
 import { fixtureDecoratorOf, fixtureNameOf } from '../names/marks.js';
 import { lineageOf } from '../names/resolve.js';
 import { finalBindings } from '../names/scopes.js';
 import { constantsOf } from '../names/uses.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import { namesOfLiteral } from '../rows/parametrizations.js';
 import { argumentFor, argumentsOf, calleeOf, keywordOf, lastName, stringOf } from '../syntax/expressions.js';
 import type { PythonFile } from '../syntax/file.js';
@@ -22,7 +23,6 @@ import {
   parametersOf,
 } from '../syntax/statements.js';
 import { Summary } from '../syntax/summary.js';
-import { FIXTURE_WORDS } from '../triggers.js';
 import type { Test } from './collect.js';
 
 /** A fixture that a test gets. */

@@ -3,7 +3,7 @@ import { fnmatcher, pytestPathMatcher } from '../../config/glob.js';
 import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
 import { remembered } from '../../config/read.js';
 import { toPosix } from '../../files/walk.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 
 /** Which names pytest collects, by the configuration that applies to a file. */
 interface Naming {

@@ -1,6 +1,6 @@
 import { meaningsOf } from '../names/resolve.js';
 import { valuesOf } from '../names/uses.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { argumentsOf, bare, calleeOf, callOf, stringOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 

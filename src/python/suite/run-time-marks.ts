@@ -2,7 +2,7 @@ import { reachable } from '../../engine/collections.js';
 import { hasWord } from '../../engine/text.js';
 import { meaningsOf } from '../names/resolve.js';
 import { functionsCalledBy } from '../names/uses.js';
-import type { Project } from '../project.js';
+import type { Project } from '../project/project.js';
 import { isLibraryValue } from '../rows/values.js';
 import { argumentsOf, calleeOf, callOf, lastName, stringOf } from '../syntax/expressions.js';
 import type { PythonFile } from '../syntax/file.js';

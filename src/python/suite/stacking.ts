@@ -1,7 +1,7 @@
 import { hasWord } from '../../engine/text.js';
 import type { Document } from '../../engine/types.js';
 import { type Suite, suiteOf } from '../../marks/stacking.js';
-import { perProject, type Project } from '../project.js';
+import { perProject, type Project } from '../project/project.js';
 import type { PythonFile } from '../syntax/file.js';
 import { tokensIn } from '../syntax/tokens.js';
 import { testsOf } from './collect.js';

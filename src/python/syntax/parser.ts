@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { Parser, TreeCursor } from 'web-tree-sitter';
-import { assetPath } from '../../assets.js';
+import { assetPath } from '../../files/assets.js';
 import { speedUpIntegers, type WasmModule } from './wasm-memory.js';
 
 /** Receives the named nodes of a tree. What `enter` returns is the `parent` of that node's children. */

@@ -1,0 +1,69 @@
+import { basename, dirname } from 'node:path';
+import { unique } from '../../engine/collections.js';
+import { SAY_FROM_VERSION } from '../../engine/provenance.js';
+import type { Report } from '../../engine/types.js';
+import { ancestorsOf, isInside } from '../../files/walk.js';
+import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { nodeAttributes } from '../checking/triggers.js';
+import { isProjectMark, nodeBehind } from '../markers/lookups.js';
+import { MODERN_LOOKUP } from '../markers/report.js';
+import { isCollectedFile } from '../suite/discovery.js';
+import { rootdirOf } from '../suite/naming.js';
+import { isTested, operatorOf, stringOf } from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+
+/** The folders of this name that hold a test file below pytest's rootdir. */
+function testFoldersCalled({ project, file }: Context, name: string): string[] {
+  const rootdir = rootdirOf(project, file.path);
+  const folderOf = (path: string): string[] =>
+    ancestorsOf(dirname(path)).filter((folder) => basename(folder) === name && !isInside(folder, rootdir));
+  const candidates = project.workspace
+    .projectFiles(file.path)
+    .filter((path) => path.includes(name) && isInside(rootdir, path) && path.endsWith('.py'));
+  return unique(
+    candidates
+      .filter((path) => folderOf(path).length > 0 && isCollectedFile(project, path))
+      .flatMap(folderOf),
+  );
+}
+
+function check(context: Context, test: Node): Report[] {
+  const { project, source } = context;
+  const [written, keywords, more] = test.children;
+  const [name, operator] = [stringOf(written), operatorOf(test)];
+  const receiver = !more && operator.endsWith('in') ? nodeBehind(project, keywords, ['keywords']) : undefined;
+  const folders = name && receiver ? testFoldersCalled(context, name) : [];
+  if (!name || folders.length === 0 || !isProjectMark(project, test, name)) return [];
+  const isOld = context.comesFromBefore('8.0');
+  if (isOld === false) return [];
+  const lookup = `${receiver}.get_closest_marker(${written?.text})`;
+  const text = operator === 'in' ? (isTested(test) ? lookup : `${lookup} is not None`) : `${lookup} is None`;
+  const message = `the folder ${name} is now a keyword of all its tests${isOld ? '' : `; ${SAY_FROM_VERSION}`}`;
+  return [
+    report(test, message, 'Ask get_closest_marker for the mark.', [source.replace(test, text)], {
+      unsafe: !isOld,
+    }),
+  ];
+}
+
+export const keywordsFolder: PythonRule = {
+  id: 'keywords-folder',
+  summary: 'Ask for the mark, not for a keyword that a folder also has',
+  explanation: `Since pytest 8.0 every folder's name is a keyword, so \`"slow" in item.keywords\` also holds for the unmarked \
+tests in \`tests/slow/\`. The rule acts only where the project has such a folder and such a mark.`,
+  impact: 'breaks',
+  changedIn: '8.0',
+  fixes: 'yes',
+  since: '3.6',
+  examples: [
+    {
+      file: 'xfail/test_known.py',
+      from: '7.4',
+      before: `def test_known(request):\n    assert "xfail" not in request.keywords\n`,
+      after: `def test_known(request):\n    assert request.node.get_closest_marker("xfail") is None\n`,
+    },
+  ],
+  trigger: nodeAttributes(['keywords']),
+  modern: MODERN_LOOKUP,
+  check: (context) => context.nodes('comparison_operator').flatMap((test) => check(context, test)),
+};

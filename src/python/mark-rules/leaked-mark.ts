@@ -1,0 +1,64 @@
+import { unique } from '../../engine/collections.js';
+import { plural, someOf } from '../../engine/text.js';
+import { matchesAt, type Scan } from '../../engine/trigger.js';
+import type { Report } from '../../engine/types.js';
+import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { lineageOf } from '../names/resolve.js';
+import { marksOf } from '../suite/applied.js';
+import { testClassesOf } from '../suite/families.js';
+import { leaksAmong } from '../suite/leaks.js';
+import { ownerOf } from '../syntax/statements.js';
+
+/** Marks on classes, in a file where some class has a base. */
+function find({ document, offsets }: Scan): number[] {
+  const { text } = document;
+  const decoratesClass = (at: number): boolean =>
+    matchesAt(/(?<=@[\w.]{0,20})mark\b.*(?:\n[ \t]*@.*)*\n[ \t]*class \w+\((?!object\))/y, text, at);
+  return [
+    ...offsets('mark').filter(decoratesClass),
+    ...offsets('pytestmark').filter((at) => /[ \t]/.test(text.charAt(at - 1))),
+  ];
+}
+
+function check({ project, nodes, comesFromBefore }: Context): Report[] {
+  const owners = [
+    ...nodes('class_definition'),
+    ...nodes('identifier').flatMap((name) => (name.text === 'pytestmark' && ownerOf(name)) || []),
+  ];
+  return unique(owners).flatMap((definition) => {
+    const bases = marksOf(project, definition).length > 0 ? lineageOf(project, definition).slice(1) : [];
+    if (bases.length === 0 || comesFromBefore('4.1') === false) return [];
+    const tests = unique(bases.flatMap((base) => testClassesOf(project, base)).flatMap((each) => each.tests));
+    const losers = unique(leaksAmong(tests).map(({ test }) => test));
+    return losers.length > 0
+      ? report(
+          definition.child('name') ?? definition,
+          'its marks leaked',
+          'Mark the siblings too.',
+          undefined,
+          { aside: losers.join('\n') },
+        )
+      : [];
+  });
+}
+
+export const leakedMark: PythonRule = {
+  id: 'leaked-mark',
+  summary: 'Say which tests lose a mark that leaked from a sibling class',
+  explanation: `Until pytest 4.1 the marks of a class were copied onto the methods that it inherits, and so reached every other \
+class with that base. Those tests no longer have them. One note counts them, and \`mark-migrate marks\` lists them.`,
+  impact: 'deprecated',
+  changedIn: '4.1',
+  fixes: 'note',
+  noteOn: (tests) =>
+    `a mark that leaked from a sibling class no longer reaches ${plural(tests.length, 'test')} (${someOf(tests, 2)}); "mark-migrate marks ." lists them`,
+  examples: [
+    {
+      file: 'test_stores.py',
+      before: `import pytest\n\n\nclass Base:\n    def test_get(self):\n        pass\n\n\n@pytest.mark.xfail\nclass TestDisk(Base):\n    pass\n\n\nclass TestTape(Base):\n    pass\n`,
+      after: `import pytest\n\n\nclass Base:\n    def test_get(self):\n        pass\n\n\n@pytest.mark.xfail\nclass TestDisk(Base):\n    pass\n\n\n@pytest.mark.xfail\nclass TestTape(Base):\n    pass\n`,
+    },
+  ],
+  trigger: { words: ['mark', 'pytestmark'], find },
+  check,
+};

@@ -1,0 +1,265 @@
+import { isDefined, memoized, theOnly } from '../../engine/collections.js';
+import { wordOffsets } from '../../engine/text.js';
+import { matchesAt, type Scan } from '../../engine/trigger.js';
+import type { Report } from '../../engine/types.js';
+import { fragment, type Part } from '../../layout/printer.js';
+import { argumentRemoval, type Removal } from '../../layout/rows.js';
+import { quoted } from '../../layout/style.js';
+import type { Width } from '../../marks/row-flow.js';
+import { type RowPlan, separateIdsReports } from '../../marks/row-reports.js';
+import { MARKED_VALUE, SEPARATE_IDS } from '../../marks/rule-info.js';
+import type { Context, PythonRule } from '../checking/rule.js';
+import { removeStatement } from '../edit/statements.js';
+import type { Binding } from '../names/bindings.js';
+import { isParam } from '../names/marks.js';
+import { nodesOf } from '../names/resolve.js';
+import { bindingsIn, lookUp, readersOf } from '../names/scopes.js';
+import { readsThroughVariable, usesOf } from '../names/uses.js';
+import {
+  argumentOf,
+  type Parametrization,
+  parametrizationOf,
+  rowListOf,
+  rowWidthOf,
+} from '../rows/parametrizations.js';
+import { parametrizeArguments } from '../rows/triggers.js';
+import { isLibraryValue, mayBeRow } from '../rows/values.js';
+import { valuesFor, wrappedRowAt } from '../rows/wrapped.js';
+import {
+  accessOn,
+  argumentsOf,
+  bare,
+  calleeOf,
+  hasSplat,
+  integerOf,
+  keywordOf,
+  listingOf,
+  passingOf,
+  positionalsOf,
+  stringOf,
+  STRINGS,
+  subscriptOn,
+} from '../syntax/expressions.js';
+import type { PythonFile } from '../syntax/file.js';
+import type { Node } from '../syntax/node.js';
+import { FUNCTIONS, statementOf } from '../syntax/statements.js';
+
+// Numbers whose `str()` is their source text.
+const PLAIN_NUMBER = /^(?:0|-?[1-9]\d*|-?(?:0|[1-9]\d{0,6})\.(?:0|(?!0000)\d{0,6}[1-9]))$/;
+
+/** Whether a function that asks for the `parametrize` mark reads more of it than the names. */
+const readsRowsOfMark = memoized((file: PythonFile): boolean => {
+  const quotedAt = wordOffsets(file.text, 'parametrize').filter((at) =>
+    `'"`.includes(file.text.charAt(at - 1)),
+  );
+  const askers = file
+    .nodesAround(quotedAt, ['string'])
+    .filter((string) => stringOf(string) === 'parametrize');
+  const names = askers.flatMap((asker) =>
+    ['args', 'kwargs'].flatMap((part) => file.identifiers(part, asker.enclosing(...FUNCTIONS))),
+  );
+  return names.some(
+    ({ role, parent }) =>
+      role === 'attribute' && parent && integerOf(subscriptOn(parent)?.child('subscript')) !== 0,
+  );
+});
+
+/** A literal list, written in the call or assigned once to a name in this file. */
+interface Literal {
+  readonly node: Node;
+  readonly binding?: Binding;
+}
+
+function literalOf(expression: Node | undefined): Literal | undefined {
+  const inner = expression && bare(expression);
+  const [binding] = inner?.is('identifier') ? lookUp(inner.text, inner) : [];
+  const isConstant =
+    binding?.kind === 'assignment' &&
+    binding.path.length === 0 &&
+    bindingsIn(binding.scope, binding.name.text).length === 1;
+  const node = isConstant ? binding.site.child('right') : inner;
+  if (!node || !bare(node).is('list', 'tuple') || hasSplat(bare(node).children)) return undefined;
+  return isConstant && binding.site.parent?.is('expression_statement')
+    ? { node: bare(node), binding }
+    : isConstant
+      ? undefined
+      : { node };
+}
+
+/** Every parametrization that shares these lists; undefined if anything else uses one of them. */
+function sitesSharing(
+  { project, file }: Context,
+  site: Parametrization,
+  rows: Literal,
+  ids: Literal,
+): Parametrization[] | undefined {
+  const bindings = [rows.binding ?? [], ids.binding ?? []].flat();
+  const sharesBoth = (other: Parametrization | undefined): other is Parametrization => {
+    const otherIds = other?.call.file === file ? literalOf(other.ids) : undefined;
+    const hasSameIds = ids.binding
+      ? otherIds?.node === ids.node
+      : !otherIds?.binding && otherIds?.node.text === ids.node.text;
+    return other !== undefined && hasSameIds && literalOf(other.rows)?.node === rows.node;
+  };
+  const siteOf = (use: Node): Parametrization | undefined =>
+    parametrizationOf(project, passingOf(use)?.call ?? use);
+  // The file's own uses usually settle it, with no look at the rest of the project.
+  if (!bindings.flatMap(readersOf).map(siteOf).every(sharesBoth)) return undefined;
+  const sites = [site, ...bindings.flatMap((binding) => usesOf(project, binding)).map(siteOf)];
+  return sites.every(sharesBoth)
+    ? [...new Set(sites)].sort((a, b) => a.call.start - b.call.start)
+    : undefined;
+}
+
+function idOf({ project, source }: Context, written: Node, isMovedFar: boolean): Part | null | undefined {
+  const id = bare(written);
+  if (id.is('none')) return null;
+  if (id.is('true', 'false') || PLAIN_NUMBER.test(id.text)) return quoted(id.text, source.style.quote);
+  const isText = (node: Node): boolean => node.is(...STRINGS) && !/^r?b/i.test(node.text);
+  const readsNames = !id.is(...STRINGS) || /^r?f/i.test(id.text);
+  if ((readsNames && isMovedFar) || !nodesOf(project, id)?.every(isText)) return undefined;
+  return fragment(source, source.commentsIn(written).length > 0 ? written : id);
+}
+
+function planRow(context: Context, row: Node, id: Part, width: Width): RowPlan | 'keep' | undefined {
+  const { project } = context;
+  const inner = bare(row);
+  const extras = [['id=', id]];
+  const isData = isLibraryValue(project, inner);
+  if (!isData && isParam(project, inner)) {
+    const [own, list] = [keywordOf(inner, 'id'), inner.child('arguments')];
+    if (own) return own.child('value')?.is(...STRINGS) ? 'keep' : undefined;
+    if (!list?.is('argument_list') || argumentsOf(inner).some((each) => each.is('dictionary_splat')))
+      return undefined;
+    return {
+      row: { range: row, callee: calleeOf(inner).text, values: listingOf(list), extras },
+      imports: [],
+    };
+  }
+  const wrapped = isData ? undefined : wrappedRowAt(context, inner);
+  if (wrapped) {
+    const { verdict } = wrapped;
+    const isSafe =
+      verdict.kind === 'rewrite' && !verdict.unsafeBecause && context.isWanted(MARKED_VALUE.id, row);
+    return isSafe ? wrapped.plan(verdict.shape, id) : undefined;
+  }
+  const isOneRow =
+    width === 'whole' ||
+    (inner.is('tuple', 'list')
+      ? hasSplat(inner.children) || inner.children.length === width
+      : inner.is('identifier', 'attribute', 'call', 'binary_operator'));
+  const param = isOneRow && (isData || !mayBeRow(project, row)) ? context.spell(row, 'param') : undefined;
+  if (!param) return undefined;
+  const values = valuesFor(context, row, width === 'whole' ? 'whole' : 'spread');
+  return { row: { range: row, callee: param.text, values, extras }, imports: param.edits };
+}
+
+function removalOf({ source }: Context, uses: readonly Node[], ids: Literal): Removal {
+  const removals = uses
+    .flatMap((use) => [argumentOf(use.child('value') ?? use) ?? []].flat())
+    .map((each) => argumentRemoval(source, each));
+  // The comments inside the list move with their ids; only those around it stay.
+  const comments = new Set(source.commentsIn(ids.node).map((comment) => source.slice(comment)));
+  const definition = (ids.binding ? removeStatement(source, statementOf(ids.binding.site)) : []).map(
+    (edit) => ({
+      ...edit,
+      text: edit.text
+        .split(/(?<=\n)/)
+        .filter((line) => !comments.has(line.trim()))
+        .join(''),
+    }),
+  );
+  return {
+    edits: [...removals.flatMap(({ edits }) => edits), ...definition],
+    argument: removals[0]?.argument,
+  };
+}
+
+/** Code here or in a conftest.py that reads the rows out of the parametrize mark would find params there. */
+function isMarkReadBack({ project, file }: Context, { call }: Parametrization): boolean {
+  const uses = readsThroughVariable(project, call) ?? [];
+  return (
+    uses.some(accessOn) ||
+    [file, ...project.conftestRootsOf(file.path).map((root) => root.file)].some(readsRowsOfMark)
+  );
+}
+
+/** The id that pytest makes of a row by itself, where its values are plain literals. */
+function automaticIdOf({ project }: Context, row: Node, width: Width): string | undefined {
+  const inner = bare(row);
+  const values = isParam(project, inner)
+    ? positionalsOf(inner)
+    : width === 'whole'
+      ? [inner]
+      : inner.is('tuple', 'list')
+        ? inner.children
+        : [];
+  const parts = values.map((value) =>
+    value.is('true', 'false', 'none') || PLAIN_NUMBER.test(value.text) ? value.text : stringOf(value),
+  );
+  return parts.length > 0 && parts.every(isDefined) ? parts.join('-') : undefined;
+}
+
+function checkSite(context: Context, site: Parametrization): Report[] {
+  const { project } = context;
+  const [rows, ids] = [literalOf(site.rows), literalOf(site.ids)];
+  const sites = rows && ids && sitesSharing(context, site, rows, ids);
+  const list = rows && rowListOf(project, rows.node);
+  if (!ids || !list || sites?.[0] !== site) return [];
+  const uses = sites.flatMap((each) => (each.ids && passingOf(each.ids)?.argument) ?? []);
+  const shiftsScope = sites.some(({ call }) => positionalsOf(call).length > 4);
+  if (
+    shiftsScope ||
+    isMarkReadBack(context, site) ||
+    !uses.every((use) => context.isWanted(SEPARATE_IDS.id, use))
+  )
+    return [];
+  const width = theOnly(sites.map((each) => rowWidthOf(project, each))) ?? 'unknown';
+  const isAutomatic = (id: Node, index: number): boolean => {
+    const row = rows.node.children[index];
+    return row !== undefined && (stringOf(id) ?? id.text) === automaticIdOf(context, row, width);
+  };
+  if (rows.node.children.length === ids.node.children.length && ids.node.children.every(isAutomatic))
+    return [];
+  const itemOf = <T>(literal: Literal, index: number, read: (item: Node) => T): T | undefined => {
+    const item = literal.node.children[index];
+    return item && read(item);
+  };
+  return separateIdsReports(context.source, {
+    uses,
+    width,
+    rows: list,
+    ids: listingOf(ids.node),
+    idAt: (index) => itemOf(ids, index, (id) => idOf(context, id, Boolean(rows.binding ?? ids.binding))),
+    planAt: (index, id) => itemOf(rows, index, (row) => planRow(context, row, id, width)),
+    removal: () => removalOf(context, uses, ids),
+  });
+}
+
+function find(scan: Scan): number[] {
+  const { text } = scan.document;
+  const isList = (offset: number): boolean => {
+    const value = /(?:ids\s*=\s*)?(?:[[(](?![\w.()\s]{1,80}\sfor\s)|(\w+)\s*[,)#])/y;
+    value.lastIndex = offset;
+    const [found, name] = value.exec(text) ?? [];
+    return name ? new RegExp(`\\b${name}\\s*(?::[^=\\n]+)?=\\s*[[(]`).test(text) : found !== undefined;
+  };
+  const calls = parametrizeArguments(scan);
+  const mayBePytest =
+    calls.length > 0 || scan.offsets('params').length > 0 || scan.offsets('parametrize').length > 0;
+  const keywords = mayBePytest
+    ? scan.offsets('ids').filter((offset) => matchesAt(/(?<=[,(]\s*|\n\s*)ids\s*=/y, text, offset))
+    : [];
+  return [...keywords, ...calls.flatMap((starts) => starts[3] ?? [])].filter(isList);
+}
+
+export const separateIds: PythonRule = {
+  ...SEPARATE_IDS,
+  trigger: { words: ['ids', 'params', 'parametrize'], find, followsImports: true },
+  check: (context) =>
+    context.enclosingCalls().flatMap((call) => {
+      const hasIds = keywordOf(call, 'ids') ?? positionalsOf(call)[3];
+      const site = hasIds && parametrizationOf(context.project, call);
+      return site ? checkSite(context, site) : [];
+    }),
+};

@@ -1,0 +1,114 @@
+import { dirname } from 'node:path';
+import { linesOption, listOption, pytestConfigOf, registeredMarks } from '../../config/pytest-config.js';
+import { remembered } from '../../config/read.js';
+import { groupBy, uniqueBy } from '../../engine/collections.js';
+import { plural, someOf } from '../../engine/text.js';
+import type { Scan } from '../../engine/trigger.js';
+import type { Report } from '../../engine/types.js';
+import { BUILT_IN_MARKS, PLUGIN_MARKS } from '../../marks/known-marks.js';
+import { type Context, type Extra, type PythonRule, report } from '../checking/rule.js';
+import { markOf } from '../names/marks.js';
+import { words } from '../names/well-known.js';
+import { isConftest } from '../project/modules.js';
+import { isCollectedFile } from '../suite/discovery.js';
+import { COMPUTED_MARK, marksRegisteredInCode } from '../suite/registered.js';
+import { lastName } from '../syntax/expressions.js';
+
+/** Plugins that bring no mark, or only those that we know. */
+const KNOWN_PLUGINS = new Set([
+  ...PLUGIN_MARKS.values(),
+  ...words('pytest-mock pytest-runner pytest-sugar pytest-randomly pytest-html pytest-subtests'),
+]);
+
+function isStrict({ file, declared }: Context): boolean {
+  const config = pytestConfigOf(dirname(file.path));
+  const isOn = (key: string): boolean => String(config?.values[key]).toLowerCase() === 'true';
+  const isExcused = linesOption(config, 'filterwarnings').some(
+    (filter) => filter.includes('UnknownMark') || filter.includes('Unknown pytest.mark'),
+  );
+  const failsOnWarning =
+    declared.warningsAreErrors &&
+    !isExcused &&
+    linesOption(config, 'filterwarnings').some((filter) => filter.trim() === 'error');
+  return (
+    failsOnWarning ||
+    isOn('strict') ||
+    isOn('strict_markers') ||
+    (listOption(config, 'addopts') ?? []).some((option) => ['--strict', '--strict-markers'].includes(option))
+  );
+}
+
+function isKnown(path: string, name: string): boolean {
+  const registered = remembered(
+    `marks ${dirname(path)}`,
+    () => new Set(registeredMarks(pytestConfigOf(dirname(path)))),
+  );
+  return BUILT_IN_MARKS.has(name) || PLUGIN_MARKS.has(name) || registered.has(name);
+}
+
+function find({ document, offsets }: Scan): number[] {
+  const nameAt = (at: number): string =>
+    /^mark\.([a-z]\w*)/i.exec(document.text.slice(at, at + 100))?.[1] ?? '';
+  const uses = offsets('mark').filter(
+    (at) =>
+      document.text[at + 'mark'.length] === '.' &&
+      /^(?:pytest\.|[^]{6}@)$/.test(document.text.slice(Math.max(0, at - 7), at)),
+  );
+  // The first use of each name is enough, but one in a comment or a string may stand before it.
+  return [...groupBy(uses, nameAt)].flatMap(([name, own]) =>
+    name && !isKnown(document.path, name) ? own.slice(0, 3) : [],
+  );
+}
+
+function check(context: Context): Report[] {
+  const { project, file, declared } = context;
+  const uses = context
+    .nodes('attribute')
+    .filter(
+      (access) =>
+        lastName(access.child('object')) === 'mark' &&
+        !isKnown(file.path, lastName(access) ?? '') &&
+        markOf(project, access)?.name === lastName(access),
+    );
+  const inCode = uses.length > 0 ? marksRegisteredInCode(project, file.path) : new Set();
+  // A plugin that we do not know, or code that computes its marks, may register any.
+  const isSure = (): boolean =>
+    !inCode.has(COMPUTED_MARK) &&
+    ![...declared.requires()].some((name) => name.startsWith('pytest-') && !KNOWN_PLUGINS.has(name));
+  return uniqueBy(uses, lastName)
+    .filter((access) => !inCode.has(lastName(access) ?? ''))
+    .map((access) => {
+      const extra: Extra =
+        isStrict(context) && isSure() && (isConftest(file.path) || isCollectedFile(project, file.path))
+          ? { impact: 'breaks' }
+          : { aside: lastName(access) };
+      return report(
+        access,
+        `the mark ${lastName(access)} is not registered, which this configuration refuses`,
+        'Run "mark-migrate marks --register .".',
+        undefined,
+        extra,
+      );
+    });
+}
+
+export const unregisteredMark: PythonRule = {
+  id: 'unregistered-mark',
+  summary: 'Say which marks are not registered',
+  explanation: `pytest warns about unknown marks since 4.5. One note lists them. They are findings only where the configuration is \
+strict about marks, and no plugin that the project requires may be the one that registers them.`,
+  impact: 'deprecated',
+  changedIn: '4.5',
+  fixes: 'note',
+  noteOn: (names) =>
+    `${plural(names.length, 'mark')} not registered here (${someOf(names)}); "mark-migrate marks --register ." adds them`,
+  examples: [
+    {
+      file: 'test_example.py',
+      before: `import pytest\n\npytestmark = pytest.mark.skipp\n`,
+      after: `import pytest\n\npytestmark = pytest.mark.skip\n`,
+    },
+  ],
+  trigger: { words: ['mark'], find },
+  check,
+};

@@ -1,0 +1,46 @@
+import { memoized } from '../../engine/collections.js';
+import type { Workspace } from '../../engine/workspace.js';
+import { AliasNames } from '../../project/alias-names.js';
+import { ImportGraph } from '../../project/import-graph.js';
+import { ProjectView } from '../../project/project-view.js';
+import { questionsAbout } from '../../project/questions.js';
+import { PYTHON_IMPORTS } from '../names/imports.js';
+import { PythonFile } from '../syntax/file.js';
+import type { Node } from '../syntax/node.js';
+import { Modules } from './modules.js';
+
+/** The lazy index of the Python files in a workspace. */
+export class Project extends ProjectView<PythonFile> {
+  static readonly of = memoized((workspace: Workspace) => new Project(workspace));
+
+  readonly graph: ImportGraph;
+  readonly aliases: AliasNames;
+  readonly modules: Modules;
+
+  private constructor(workspace: Workspace) {
+    super(workspace, PythonFile.of);
+    const origin = workspace.origin === workspace ? undefined : Project.of(workspace.origin);
+    this.graph = new ImportGraph(workspace, PYTHON_IMPORTS, origin?.graph);
+    this.aliases = origin?.aliases ?? new AliasNames(this.graph);
+    this.modules = origin?.modules ?? new Modules(workspace, this.graph);
+  }
+
+  file(path: string): PythonFile | undefined {
+    return this.parsed(this.workspace.document(path));
+  }
+
+  fileOfModule(module: string | undefined): PythonFile | undefined {
+    return module === undefined ? undefined : this.file(this.modules.pathOf(module));
+  }
+
+  /** The module scopes of the `conftest.py` files that apply to a file, nearest first. */
+  conftestRootsOf(path: string): Node[] {
+    return this.modules.conftestsOf(path).flatMap((conftest) => this.file(conftest)?.root ?? []);
+  }
+
+  protected viewOf(workspace: Workspace): Project {
+    return Project.of(workspace);
+  }
+}
+
+export const perProject = questionsAbout<Project>();

@@ -1,0 +1,109 @@
+import { isDefined, unique } from '../../engine/collections.js';
+import { SAY_FROM_VERSION } from '../../engine/provenance.js';
+import { wordOffsets } from '../../engine/text.js';
+import type { Report } from '../../engine/types.js';
+import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { bindingsFedBy } from '../names/bindings.js';
+import { kindOf } from '../names/objects.js';
+import { readersOf } from '../names/scopes.js';
+import {
+  accessOn,
+  argumentsOf,
+  bracketed,
+  calleeOf,
+  callOf,
+  consumerOf,
+  lastName,
+  operatorOf,
+  passingOf,
+  stringOf,
+} from '../syntax/expressions.js';
+import type { Node } from '../syntax/node.js';
+
+const CHANGED_IN = '5.0';
+
+/** Whether the text that is sought can be in the error's own message only, and not in its type's name. */
+function seeksMessage(call: Node): boolean {
+  const test = bracketed(call).parent;
+  const needle =
+    test?.is('comparison_operator') && operatorOf(test).endsWith('in')
+      ? stringOf(test.children[0])
+      : undefined;
+  const mayBeType = (word: string): boolean =>
+    /Error|Exception|Warning|Exit/.test(word) ||
+    (/^[A-Z]/.test(word) && call.file.identifiers(word).length > 0);
+  return (
+    needle !== undefined &&
+    !needle.trimStart().startsWith(':') &&
+    !(needle.match(/\w+/g) ?? []).some(mayBeType)
+  );
+}
+
+/** The old text began with the error's file and line, which no replacement has. */
+function isSearched(call: Node): boolean {
+  const { parent } = bracketed(call);
+  const isSought =
+    parent?.is('comparison_operator') &&
+    operatorOf(parent).endsWith('in') &&
+    parent.children[1] === bracketed(call);
+  const isNormalised = ['lower', 'upper'].includes(lastName(accessOn(call)) ?? '');
+  const derived = isNormalised ? [callOf(accessOn(call)) ?? call] : bindingsFedBy(call).flatMap(readersOf);
+  if (isSought) return !/\.py\b/.test(stringOf(parent?.children[0]) ?? '');
+  const isPatternSearch = lastName(calleeOf(passingOf(call)?.call ?? call)) === 'search';
+  return (
+    lastName(accessOn(call)) === 'endswith' ||
+    isPatternSearch ||
+    (derived.length > 0 && !derived.includes(call) && derived.every(isSearched))
+  );
+}
+
+function check(context: Context, call: Node): Report[] {
+  const [info, more] = ['str', 'unicode', 'text_type'].includes(lastName(calleeOf(call)) ?? '')
+    ? argumentsOf(call)
+    : [];
+  if (!info || more || !info.is('identifier') || kindOf(context.project, info) !== 'excinfo') return [];
+  const wasText = context.comesFromBefore(CHANGED_IN);
+  const isOnlyShown = call.parent?.is('assert_statement') || consumerOf(call) === 'print';
+  if (wasText === false || isOnlyShown) return [];
+  const text = seeksMessage(call) ? `${calleeOf(call).text}(${info.text}.value)` : `${info.text}.exconly()`;
+  const message = `str() of what raises gives is no longer the error's text${wasText ? '' : `; ${SAY_FROM_VERSION}`}`;
+  // Today's text is a repr, in which a search often succeeds too.
+  return [
+    report(call, message, `Write ${text}.`, [context.source.replace(call, text)], {
+      unsafe: !wasText || !isSearched(call),
+      impact: wasText ? undefined : 'deprecated',
+    }),
+  ];
+}
+
+export const excinfoText: PythonRule = {
+  id: 'excinfo-text',
+  summary: "Search the error's text, not str() of what raises gives",
+  explanation: `Until pytest 5.0 \`str(excinfo)\` held the error's place, type and message; now it is a \`repr\`. A search for a \
+message gets \`str(excinfo.value)\`, and any other \`excinfo.exconly()\`, which holds the type too. A suite that comes from \
+pytest 5.0 or later is left alone.`,
+  impact: 'breaks',
+  changedIn: CHANGED_IN,
+  fixes: 'yes',
+  examples: [
+    {
+      file: 'test_text.py',
+      from: '4.6',
+      before: `import pytest\n\nwith pytest.raises(ValueError) as caught:\n    int("x")\nassert "literal" in str(caught)\n`,
+      after: `import pytest\n\nwith pytest.raises(ValueError) as caught:\n    int("x")\nassert "literal" in str(caught.value)\n`,
+    },
+  ],
+  trigger: {
+    words: ['raises'],
+    find({ document: { text }, offsets }) {
+      const lines = offsets('raises').map((at) => text.slice(text.lastIndexOf('\n', at) + 1, at + 400));
+      const names = unique(
+        lines.flatMap((line) => /^\s*(\w+) = |\)\s+as\s+(\w+)/.exec(line)?.slice(1).filter(isDefined) ?? []),
+      );
+      return names.flatMap((name) =>
+        wordOffsets(text, name).filter((at) => text[at - 1] === '(' && text[at + name.length] === ')'),
+      );
+    },
+  },
+  check: (context) => context.nodes('call').flatMap((call) => check(context, call)),
+};
