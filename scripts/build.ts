@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, rmSync } from 'node:fs';
+import { copyFileSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 
@@ -39,7 +39,8 @@ await build({
 // The grammar's own package has an install script and native binaries, so only its wasm is shipped.
 copyFileSync(resolve('tree-sitter-python/tree-sitter-python.wasm'), 'dist/tree-sitter-python.wasm');
 copyFileSync(resolve('tree-sitter-python/LICENSE'), 'dist/tree-sitter-python.LICENSE');
-copyFileSync('src/verify/mark_migrate_recorder.py', 'dist/mark_migrate_recorder.py');
+for (const name of readdirSync('src/verify/plugin').filter((each) => each.endsWith('.py')))
+  copyFileSync(`src/verify/plugin/${name}`, `dist/${name}`);
 
 if (!process.argv.includes('--no-types'))
   execFileSync(process.execPath, [resolve('typescript/bin/tsc'), '-p', 'tsconfig.types.json'], {

@@ -52,7 +52,7 @@ export function progressLine(): { update: (done: number, total: number) => void;
   };
 }
 
-const SIGNALS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
+export const SIGNALS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
 let isHoldingSignals = false;
 
 /** With a handler in place, a signal waits for the synchronous `write` to end, and so leaves no temporary file. */

@@ -1,7 +1,8 @@
 import { CommanderError } from 'commander';
 import { causeOf, InputError } from '../engine/errors.js';
 import { inertLine } from '../report/terminal.js';
-import { EXIT, watchStreams } from './io.js';
+import { Interrupted } from '../verify/process.js';
+import { EXIT, SIGNALS, watchStreams } from './io.js';
 import { createProgram } from './program.js';
 import { tuneForShortRun } from './tuning.js';
 
@@ -14,6 +15,7 @@ try {
 } catch (error) {
   const isHelpOrVersion = error instanceof CommanderError && error.exitCode === 0;
   process.exitCode = isHelpOrVersion ? EXIT.done : EXIT.error;
-  const kind = error instanceof InputError ? 'error' : 'internal error';
+  if (error instanceof Interrupted) process.exitCode = SIGNALS[error.signal as keyof typeof SIGNALS];
+  const kind = error instanceof Interrupted || error instanceof InputError ? 'error' : 'internal error';
   if (!(error instanceof CommanderError)) process.stderr.write(`${kind}: ${inertLine(causeOf(error))}\n`);
 }

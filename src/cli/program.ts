@@ -9,6 +9,8 @@ import { ruleCalled, RULES } from '../run/catalogue.js';
 import { EXIT, type ExitCode } from './io.js';
 import type { MarksFlags } from './marks.js';
 import { FORMATS, migrateCommand, type MigrateFlags } from './migrate.js';
+import type { UpgradeFlags } from './upgrade.js';
+import type { VerifyFlags } from './verify.js';
 
 /** A flag may be repeated, and each value may be a list. Commas inside a glob's braces stay. */
 function list(value: string, previous: readonly string[] = []): string[] {
@@ -26,6 +28,11 @@ function positive(value: string): number {
   return Number(value);
 }
 
+const DEFAULT_MAX_RUNS = 24;
+
+const textOrJson = (): Option =>
+  new Option('--format <format>', 'the form of the output').choices(['text', 'json']).default('text');
+
 function rulesCommand(id: string | undefined): ExitCode {
   const rule = id === undefined ? undefined : ruleCalled(id);
   if (id !== undefined && !rule)
@@ -40,17 +47,9 @@ function rulesCommand(id: string | undefined): ExitCode {
   return EXIT.done;
 }
 
-/** Subcommands load their code when they run, so that a plain migration starts quickly. */
-export function createProgram(finish: (code: ExitCode) => void): Command {
-  const program = new Command('mark-migrate')
-    .description(
-      'Migrates legacy pytest marks and other removed pytest features, in Python, TypeScript and JavaScript.',
-    )
-    .exitOverride()
-    .enablePositionalOptions()
-    .helpCommand(false)
-    .argument('[paths...]', 'files and folders to rewrite in place, or - for standard input')
-    .option('--dry-run', 'print the report and write nothing')
+/** The options that decide what is fixed, and how. */
+function withMigrationOptions(command: Command): Command {
+  return command
     .option('--unsafe-fixes', 'also apply fixes that may change behaviour')
     .option('--no-unsafe-fixes', "override the configuration's unsafe-fixes")
     .option('--select <rules>', 'run only these rules or groups (marks, removals), comma separated', list)
@@ -70,7 +69,20 @@ export function createProgram(finish: (code: ExitCode) => void): Command {
         'leave out less grave findings and their fixes (default: info)',
       ).choices(Object.values(SEVERITIES)),
     )
-    .option('--line-length <columns>', "wrap at this width, not at the project's", positive)
+    .option('--line-length <columns>', "wrap at this width, not at the project's", positive);
+}
+
+/** Subcommands load their code when they run, so that a plain migration starts quickly. */
+export function createProgram(finish: (code: ExitCode) => void): Command {
+  const program = withMigrationOptions(new Command('mark-migrate'))
+    .description(
+      'Migrates legacy pytest marks and other removed pytest features, in Python, TypeScript and JavaScript.',
+    )
+    .exitOverride()
+    .enablePositionalOptions()
+    .helpCommand(false)
+    .argument('[paths...]', 'files and folders to rewrite in place, or - for standard input')
+    .option('--dry-run', 'print the report and write nothing')
     .addOption(new Option('--format <format>', 'the form of the report').choices(FORMATS).default('diff'))
     .option('--stdin-filename <path>', 'the path that standard input stands for')
     .option('-j, --jobs <count>', 'threads to use (default: by the number of files)', positive)
@@ -95,9 +107,7 @@ export function createProgram(finish: (code: ExitCode) => void): Command {
     .description('show which tests carry which marks, without running them')
     .argument('<paths...>')
     .option('-m <expression>', 'list the tests that this mark expression selects')
-    .addOption(
-      new Option('--format <format>', 'the form of the output').choices(['text', 'json']).default('text'),
-    )
+    .addOption(textOrJson())
     .addOption(
       new Option('--register', "add unregistered marks to pytest's configuration").conflicts(['m', 'format']),
     )
@@ -108,23 +118,54 @@ export function createProgram(finish: (code: ExitCode) => void): Command {
       finish(await (await import('./marks.js')).marksCommand(paths, flags)),
     );
 
-  const suiteCommands = {
-    snapshot: "run pytest and record each test's id, values, marks and outcome",
-    verify: 'run pytest and compare the tests with the snapshot',
-  };
-  for (const name of ['snapshot', 'verify'] as const) {
+  withMigrationOptions(program.command('upgrade'))
+    .description('run the suite on its old pytest, migrate it, and prove it on the new one')
+    .usage('[paths...] [options] -- <command...>')
+    .argument(
+      '[words...]',
+      'the files and folders to rewrite (default: .), and after -- the command that runs pytest',
+    )
+    .option('--old-python <path>', 'the Python for the old pytest, if it needs an older one')
+    .option(
+      '--max-runs <count>',
+      'how often the suite may run in the search among the fixes',
+      positive,
+      DEFAULT_MAX_RUNS,
+    )
+    .option('--report <file>', 'write the result as Markdown')
+    .option('--dry-run', 'print the patch, and put every file back at the end')
+    .addOption(textOrJson())
+    .option('--verbose', 'list every difference')
+    .option('--no-color', 'never use colour')
+    .option('-q, --quiet', 'print no notes or progress')
+    .action(async (words: string[], flags: UpgradeFlags) => {
+      // Commander drops the `--`, so its place is counted from the end.
+      const separator = process.argv.indexOf('--');
+      const split = separator === -1 ? words.length : words.length - (process.argv.length - separator - 1);
+      finish(
+        await (await import('./upgrade.js')).upgradeCommand(words.slice(0, split), words.slice(split), flags),
+      );
+    });
+
+  const suiteCommand = (name: string, description: string): Command =>
     program
       .command(name)
-      .description(suiteCommands[name])
-      .usage('[--file <path>] -- <command...>')
+      .description(description)
+      .usage('[options] -- <command...>')
       .argument('<command...>', 'the command that runs pytest; no shell is involved')
       .option('--file <path>', 'the snapshot file', DEFAULT_SNAPSHOT)
       .option('--no-color', 'accepted for symmetry; the output has no colour')
-      .passThroughOptions()
-      .action(async (command: string[], { file }: { file: string }) =>
-        finish(await (await import('./verify.js'))[name](command, file)),
-      );
-  }
+      .passThroughOptions();
+  suiteCommand('snapshot', "run pytest and record each test's id, values, marks and outcome").action(
+    async (command: string[], flags: VerifyFlags) =>
+      finish(await (await import('./verify.js')).snapshot(command, flags)),
+  );
+  suiteCommand('verify', 'run pytest and compare the tests with the snapshot')
+    .addOption(textOrJson())
+    .option('--verbose', 'list every difference')
+    .action(async (command: string[], flags: VerifyFlags) =>
+      finish(await (await import('./verify.js')).verify(command, flags)),
+    );
 
   program
     .command('lsp')

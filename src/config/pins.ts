@@ -1,9 +1,8 @@
-import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Pin } from '../engine/declarations.js';
 import type { VersionRange } from '../engine/version.js';
 import type { PytestConfig } from './pytest-config.js';
-import { asTable, parseToml, readTable, readText, tableAt } from './read.js';
+import { asTable, namesIn, parseToml, readTable, readText, tableAt } from './read.js';
 import { rangeOfRequirement, rangeOfSpecifier } from './specifiers.js';
 
 /** A version limit, with texts that lead to its line: each is searched from where the last one stands. */
@@ -104,14 +103,6 @@ const KINDS: readonly (readonly [RegExp, Reader])[] = [
 ];
 
 const REQUIREMENT_FOLDERS = /^(?:.*requirements.*|tests?|testing|ci)$/;
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).sort();
-  } catch {
-    return [];
-  }
-}
 
 /** A line that holds the whole trail, and is no comment, is better than one that is only reached by it. */
 function lineOfTrail(text: string, trail: readonly string[]): number {

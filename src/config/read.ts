@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import type Json5 from 'json5';
@@ -120,5 +120,14 @@ export function readTable(path: string, ...keys: string[]): Table | undefined {
     return readTableStrictly(path, ...keys);
   } catch {
     return undefined;
+  }
+}
+
+/** The entries of a folder in order; none if it cannot be listed. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch {
+    return [];
   }
 }

@@ -63,6 +63,11 @@ export class Ledger {
     this.current = rewrite.after;
   }
 
+  /** Where an offset of the current text stood before any fix. */
+  originalOffset(start: number): number {
+    return this.carry({ start, end: start }, this.maps.length, 0).start;
+  }
+
   result(): FileResult {
     const last = this.maps.length;
     const place = (round: number, left: readonly Sighting[]): Outcome[] =>

@@ -23,6 +23,16 @@ export interface Migration {
   readonly links: readonly (readonly string[])[];
 }
 
+/** Overrules the settings for one finding, which it knows by its place before any fix: `true` applies its fix, and a text withdraws it. */
+export type Chooser = (finding: Finding, originalStart: number) => true | string | undefined;
+
+interface MigrateOptions {
+  /** The first pass, if it has been made. */
+  readonly known?: Inspections;
+  readonly search?: Search;
+  readonly choose?: Chooser;
+}
+
 export type Inspections = ReadonlyMap<string, Inspection>;
 
 /** Runs the triggers on another thread, once for each text. Undefined leaves that to the inspector. */
@@ -66,8 +76,7 @@ function giveUp(fixes: readonly Fix[]): Round {
 export async function migrate(
   inspector: Inspector,
   start: Workspace,
-  known?: Inspections,
-  search?: Search,
+  { known, search, choose }: MigrateOptions = {},
 ): Promise<Migration> {
   const ledgers = new Map<string, Ledger>();
   const ledgerOf = (document: Document): Ledger => cached(ledgers, document.path, () => new Ledger(document));
@@ -77,19 +86,33 @@ export async function migrate(
   const floors = new Map<string | undefined, string | undefined>();
   const homeOf = ({ path }: Finding): string | undefined => inspector.declarationsFor(path)?.home;
   const blocker = (finding: Finding): Pin | undefined => blockerOf(finding, floors.get(homeOf(finding)));
-  const isApplicable = ({ fix, path }: Finding): boolean =>
-    fix !== undefined && (!fix.unsafe || inspector.options.settingsFor(path).unsafeFixes);
+  const choiceOf = (finding: Finding): ReturnType<Chooser> =>
+    choose?.(finding, ledgers.get(finding.path)?.originalOffset(finding.start) ?? finding.start);
+  const isApplicable = (finding: Finding): boolean =>
+    finding.fix !== undefined &&
+    (!finding.fix.unsafe ||
+      inspector.options.settingsFor(finding.path).unsafeFixes ||
+      choiceOf(finding) === true);
   let workspace = start;
   let paths = start.targets;
   const firstPass = known ?? (await inspectAll(inspector, workspace, paths));
   let inspections = firstPass;
 
   for (let pass = 1; ; pass++) {
-    const findings = paths.flatMap((path) => inspections.get(path)?.findings ?? []).filter(isApplicable);
+    const applicable = paths.flatMap((path) => inspections.get(path)?.findings ?? []).filter(isApplicable);
+    const refused = new Map(
+      applicable.flatMap((each) =>
+        [choiceOf(each)].flatMap((choice) =>
+          each.fix && typeof choice === 'string' ? [[each.fix, choice] as const] : [],
+        ),
+      ),
+    );
+    const findings = applicable.filter(({ fix }) => fix && !refused.has(fix));
     for (const each of findings.filter(({ impact }) => impact === 'breaks'))
       floors.set(homeOf(each), newestOf([floors.get(homeOf(each)), each.since]));
     const fixes = unique(findings.flatMap((each) => (blocker(each) ? [] : (each.fix ?? []))));
-    const round = pass > MAX_PASSES ? giveUp(fixes) : await applyFixes(inspector, workspace, fixes, search);
+    const tried = pass > MAX_PASSES ? giveUp(fixes) : await applyFixes(inspector, workspace, fixes, search);
+    const round = { ...tried, withdrawn: new Map([...tried.withdrawn, ...refused]) };
     const wanted = new Set(fixes);
 
     for (const path of paths) {

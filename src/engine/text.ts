@@ -108,8 +108,8 @@ export function splitLines(text: string): string[] {
   return lines;
 }
 
-export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+export function plural(count: number, noun: string, many = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : many}`;
 }
 
 const splitsWord = (text: string, at: number): boolean =>

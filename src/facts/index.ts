@@ -13,6 +13,8 @@ export interface Life {
 type Lives = Readonly<Record<string, Life>>;
 
 interface Facts {
+  /** The last release of each series, oldest first. */
+  readonly releases: readonly string[];
   readonly modules: Lives;
   readonly names: Lives;
   readonly attributes: Readonly<Record<string, Lives>>;

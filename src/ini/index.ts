@@ -1,10 +1,11 @@
+import { sep } from 'node:path';
 import { type IniSection, parseIni } from '../config/ini.js';
 import { isPytestConfigFile } from '../config/pytest-config.js';
 import { outlineToml } from '../config/toml-outline.js';
 import { memoized } from '../engine/collections.js';
 import type { FrontEnd, Language } from '../engine/language.js';
 import type { Document, Range } from '../engine/types.js';
-import { INI_RULES } from './rules.js';
+import { EXPECTATIONS_FILE, INI_RULES } from './rules.js';
 
 const outlineOf = memoized(({ path, text }: Document): { sections: IniSection[]; comments: Range[] } => {
   if (path.endsWith('.toml')) return outlineToml(text);
@@ -24,7 +25,7 @@ const frontEnd: FrontEnd = {
 
 /** pytest's own configuration files. */
 export const ini: Language = {
-  owns: isPytestConfigFile,
+  owns: (path) => isPytestConfigFile(path) || path.endsWith(sep + EXPECTATIONS_FILE),
   commentPrefix: '#',
   isReadByPytest: true,
   triggers: new Map(INI_RULES.map((rule) => [rule.id, rule.trigger])),

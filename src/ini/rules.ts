@@ -205,4 +205,43 @@ const pyprojectTables: IniRule = {
   },
 };
 
-export const INI_RULES: readonly IniRule[] = [setupCfgSection, removedOption, strictOption, pyprojectTables];
+/** pytest-expect lists the tests that are known to fail here, by node id. */
+export const EXPECTATIONS_FILE = '.pytest.expect';
+
+const nodeIdSpelling: IniRule = {
+  id: 'node-id-spelling',
+  summary: 'Spell stored node ids as current pytest does',
+  explanation: `pytest 4.0 dropped the \`::()\` after a class, and a yield test's \`::[0]\` becomes \`[0]\`. An id in the old \
+spelling silently matches nothing. Covers pytest's configuration files and the \`${EXPECTATIONS_FILE}\` of pytest-expect.`,
+  impact: 'breaks',
+  changedIn: '4.0',
+  fixes: 'yes',
+  since: '4.0',
+  examples: [
+    {
+      file: 'pytest.ini',
+      before: '[pytest]\naddopts = --deselect test_a.py::TestA::()::test_b\n',
+      after: '[pytest]\naddopts = --deselect test_a.py::TestA::test_b\n',
+    },
+  ],
+  trigger: { words: ['py'], at: /py::/y },
+  check: (context) =>
+    wordsIn(
+      context,
+      { start: 0, end: context.document.text.length },
+      /(?<=\.py(?:::\w+|::\(\))+)::(?:\(\)(?=::)|(?=\[\d+\]))/g,
+    ).map((part) => ({
+      ...rangeOf(part),
+      message: 'node ids are no longer spelled this way',
+      advice: `Remove the ${part.text}.`,
+      fix: { title: 'Respell the id', edits: [{ path: context.document.path, ...rangeOf(part), text: '' }] },
+    })),
+};
+
+export const INI_RULES: readonly IniRule[] = [
+  setupCfgSection,
+  removedOption,
+  strictOption,
+  pyprojectTables,
+  nodeIdSpelling,
+];

@@ -67,10 +67,26 @@ export function errorLines(result: Pick<RunResult, 'errors' | 'cwd'>, { red }: P
     .join('');
 }
 
+/** How much was fixed, and how much is left. */
+export function tally({ files, errors, isDryRun }: RunResult): string {
+  const outcomes = files.flatMap((file) => file.outcomes);
+  const [fixed, changed] = [
+    outcomes.filter(({ status }) => status === 'fixed').length,
+    files.filter(isChanged).length,
+  ];
+  const parts = [
+    fixed > 0 &&
+      `${isDryRun ? 'Would fix' : 'Fixed'} ${plural(fixed, 'site')} in ${plural(changed, 'file')}.`,
+    outcomes.length > fixed && `${plural(outcomes.length - fixed, 'site')} left for a person.`,
+    errors.length > 0 && `${plural(errors.length, 'error')}.`,
+  ];
+  return parts.filter(Boolean).join(' ') || 'Nothing to migrate.';
+}
+
 const IMPACT_NOUNS = { breaks: 'break', deprecated: 'deprecation', untidy: 'tidy-up' };
 
 export function summary(result: RunResult, { bold }: Palette): string {
-  const { files, errors, checked, isDryRun } = result;
+  const { files, checked, isDryRun } = result;
   const outcomes = files.flatMap((file) => file.outcomes);
   const count = (among: readonly Outcome[], status: Status): number =>
     among.filter((outcome) => outcome.status === status).length;
@@ -78,14 +94,7 @@ export function summary(result: RunResult, { bold }: Palette): string {
     rule,
     ...(['fixed', 'suggested', 'manual'] as const).map((status) => String(count(own, status))),
   ]);
-  const [fixed, changed] = [count(outcomes, 'fixed'), files.filter(isChanged).length];
-  const parts = [
-    fixed > 0 &&
-      `${isDryRun ? 'Would fix' : 'Fixed'} ${plural(fixed, 'site')} in ${plural(changed, 'file')}.`,
-    outcomes.length > fixed && `${plural(outcomes.length - fixed, 'site')} left for a person.`,
-    errors.length > 0 && `${plural(errors.length, 'error')}.`,
-  ].filter(Boolean);
-  const verdict = `${parts.join(' ') || 'Nothing to migrate.'} Checked ${plural(checked, 'file')}.`;
+  const verdict = `${tally(result)} Checked ${plural(checked, 'file')}.`;
   const byRule =
     rows.length > 0
       ? `\n${table([['rule', isDryRun ? 'fixable' : 'fixed', 'suggested', 'manual'], ...rows.sort()])}\n`

@@ -70,12 +70,12 @@ export async function migrateTargets(
       await nextTurn();
     }
     const inspections = await firstPass(session, setup, helpers, onProgress);
-    if (!helpers.areAlive) return await migrate(session.inspector, session.workspace, inspections);
+    if (!helpers.areAlive) return await migrate(session.inspector, session.workspace, { known: inspections });
     formatElsewhere((about) => helpers.ask({ kind: 'format', about }));
     const search = memoized(({ path, text }: Document) =>
       helpers.ask({ kind: 'triggered', about: { path, text } }).catch(() => undefined),
     );
-    return await migrate(session.inspector, session.workspace, inspections, search);
+    return await migrate(session.inspector, session.workspace, { known: inspections, search });
   } finally {
     formatElsewhere(undefined);
     helpers.stop();

@@ -7,7 +7,7 @@ import type { Options } from '../engine/public-types.js';
 import type { Disk } from '../files/disk.js';
 import { plainUtf8 } from '../files/encoding.js';
 import { type Replacement, replaceTogether } from '../files/write.js';
-import { discover, realPath } from './discover.js';
+import { discover, type Discovery, realPath } from './discover.js';
 import { defaultJobs, migrateTargets } from './pool.js';
 import { remarksOn } from './remarks.js';
 import type { FileOutcome, RunResult } from './result.js';
@@ -25,7 +25,7 @@ interface RunOptions {
 }
 
 /** The changed files, in sets that must be written together. */
-function linkedSets({ files, links }: Migration): FileResult[][] {
+export function linkedSets({ files, links }: Migration): FileResult[][] {
   const linksOf = groupBy(
     links.flatMap((link) => link.map((path) => ({ path, link }))),
     ({ path }) => path,
@@ -71,6 +71,23 @@ export async function runPaths(paths: readonly string[], run: RunOptions): Promi
     if (run.write && run.guardWrite) await run.guardWrite(attempt);
     else attempt();
   }
+  return resultOf(migration, { cwd, discovery, remarks, failures, isWritten: run.write });
+}
+
+interface Circumstances {
+  readonly cwd: string;
+  readonly discovery: Discovery;
+  readonly remarks: Pick<RunResult, 'journeys' | 'notes'>;
+  /** The files that could not be written. */
+  readonly failures: readonly FileError[];
+  readonly isWritten: boolean;
+}
+
+export function resultOf(
+  migration: Migration,
+  { cwd, discovery, remarks, failures, isWritten }: Circumstances,
+): RunResult {
+  const { disk, targets } = discovery;
   const failed = new Set(failures.map(({ path }) => path));
   const files = migration.files.map(({ before, after, outcomes }): FileOutcome => {
     const encode = disk.read(before.path)?.encode ?? plainUtf8;
@@ -87,8 +104,8 @@ export async function runPaths(paths: readonly string[], run: RunOptions): Promi
       before,
       after,
       encode,
-      shown: run.write ? after : before,
-      outcomes: outcomes[run.write ? 'after' : 'before'],
+      shown: isWritten ? after : before,
+      outcomes: outcomes[isWritten ? 'after' : 'before'],
     };
   });
   const shown = new Map(files.map((file) => [file.before.path, file.shown]));
@@ -96,7 +113,7 @@ export async function runPaths(paths: readonly string[], run: RunOptions): Promi
     cwd,
     files,
     ...remarks,
-    isDryRun: !run.write,
+    isDryRun: !isWritten,
     checked: targets.length,
     errors: [...discovery.errors, ...migration.errors, ...failures].sort((a, b) =>
       compareText(a.path, b.path),

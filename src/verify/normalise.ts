@@ -21,9 +21,15 @@ const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 const ESCAPE = /\\(?:x([\da-f]{2})|u([\da-f]{4})|U(00(?:0[\da-f]|10)[\da-f]{4})|([nrt]))/g;
 
 /** Without escapes, and without the `_` that now parts a duplicate's number from a digit before it. */
-export function normalCase({ id }: RecordedTest): string {
-  return splitId(id)
-    .case.replace(/\\+/g, '\\')
+export function normalCase({ id, values }: RecordedTest): string {
+  // A named case of a yield test had its name in quotes.
+  const { case: written } = splitId(id);
+  return normalId(values === null ? written.replace(/^'([^]*)'$/, '$1') : written);
+}
+
+function normalId(id: string): string {
+  return id
+    .replace(/\\+/g, '\\')
     .replace(ESCAPE, (_, ...[x, u, big, control]: (string | undefined)[]) =>
       control ? (CONTROLS[control] ?? '') : String.fromCodePoint(Number.parseInt(x ?? u ?? big ?? '', 16)),
     )
@@ -82,6 +88,8 @@ export function isSameCase(
 ): boolean {
   const [old, current] = [normalCase(before), normalCase(after)];
   if (old === current) return true;
+  const isKept = (given: string): boolean => `-${current}-`.includes(`-${normalId(given)}-`);
+  if (!(before.explicitIds ?? []).every(isKept)) return false;
   const [oldParts, currentParts] = [old.split('-'), current.split('-')];
   if (
     oldParts.length === currentParts.length &&
@@ -115,8 +123,12 @@ function withoutPython2(text: string): string {
     .replaceAll("'", '"');
 }
 
+/** Format 1 holds the repr of `pytest.raises(…)`, which says nothing on old releases. */
+const RAISES =
+  /<_pytest\.[\w.]*RaisesContext object at 0x>|\bRaisesExc\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)/g;
+
 export function normalValue(text: string, crossesPython2: boolean): string {
-  const plain = crossesPython2 ? withoutPython2(text) : text;
+  const plain = (crossesPython2 ? withoutPython2(text) : text).replace(RAISES, '<raises>');
   return sortBraces(
     plain.replace(/,\)$/, (comma) => (/(?:Error|Exception|Warning)\(/.test(plain) ? ')' : comma)),
   );

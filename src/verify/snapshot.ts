@@ -6,7 +6,7 @@ import { decode } from '../files/encoding.js';
 import { isReadOnly, replaceTogether } from '../files/write.js';
 
 const FORMAT = 'mark-migrate-snapshot';
-const VERSION = 1;
+export const SNAPSHOT_VERSION = 2;
 
 export interface RecordedTest {
   readonly id: string;
@@ -14,25 +14,51 @@ export interface RecordedTest {
   readonly values: Readonly<Record<string, string>> | null;
   readonly marks: readonly string[];
   readonly outcome: string;
+  // Format 2 adds the rest, each only where it holds anything.
+  /** The parameters that go through a fixture. */
+  readonly indirect?: readonly string[];
+  /** The parts of the id that the suite gave itself. */
+  readonly explicitIds?: readonly string[];
+  /** What a yield test yielded: as one tuple, and the arguments alone. */
+  readonly call?: { readonly whole: string; readonly arguments: readonly string[] };
+  /** The value of `addcall(param=…)`. */
+  readonly param?: string;
+  /** `setup`, `call` or `teardown`. */
+  readonly failedIn?: readonly string[];
+  /** The class of the exception that an xfailed test raised. */
+  readonly xfailedBy?: string;
+  readonly subtests?: readonly string[];
 }
 
 export interface Snapshot {
+  readonly version: number;
   readonly pytest: string;
   readonly python: string;
   readonly collectOnly: boolean;
+  /** Format 1 has none of these three. */
+  readonly exitStatus?: number | undefined;
+  readonly assertMode?: string | undefined;
+  readonly hasSubtests?: boolean | undefined;
+  /** In the order in which they ran. */
   readonly tests: readonly RecordedTest[];
 }
 
 const areStrings = (values: readonly unknown[]): boolean =>
   values.every((value) => typeof value === 'string');
 
+const isListOfStrings = (value: unknown): boolean => Array.isArray(value) && areStrings(value);
+
 function isTest(value: unknown): value is RecordedTest {
-  const { id, values, marks, outcome } = asTable(value) ?? {};
+  const { id, values, marks, outcome, indirect, explicitIds, call, param, failedIn, xfailedBy, subtests } =
+    asTable(value) ?? {};
   const table = values === null ? {} : asTable(values);
+  const yielded = call === undefined ? { whole: '', arguments: [] } : asTable(call);
   return (
     table !== undefined &&
-    Array.isArray(marks) &&
-    areStrings([id, outcome, ...Object.values(table), ...(marks as unknown[])])
+    areStrings([id, outcome, param ?? '', xfailedBy ?? '', yielded?.whole, ...Object.values(table)]) &&
+    [marks, yielded?.arguments, indirect ?? [], explicitIds ?? [], failedIn ?? [], subtests ?? []].every(
+      isListOfStrings,
+    )
   );
 }
 
@@ -44,13 +70,15 @@ function parse(path: string): Snapshot {
   } catch {
     throw new InputError('not a snapshot: it is not valid JSON');
   }
-  const { format, version, pytest, python, collectOnly, tests } = asTable(data) ?? {};
-  if (typeof version === 'number' && version > VERSION) {
+  const { format, version, pytest, python, collectOnly, exitStatus, assertMode, hasSubtests, tests } =
+    asTable(data) ?? {};
+  if (typeof version === 'number' && version > SNAPSHOT_VERSION) {
     throw new InputError(
-      `snapshot format ${version} is newer than this mark-migrate reads (${VERSION}); upgrade mark-migrate`,
+      `snapshot format ${version} is newer than this mark-migrate reads (${SNAPSHOT_VERSION}); upgrade mark-migrate`,
     );
   }
-  if (format !== FORMAT || version !== VERSION) throw new InputError('not a mark-migrate snapshot');
+  if (format !== FORMAT || (version !== 1 && version !== 2))
+    throw new InputError('not a mark-migrate snapshot');
   const isWhole =
     typeof pytest === 'string' &&
     typeof python === 'string' &&
@@ -58,7 +86,16 @@ function parse(path: string): Snapshot {
     tests.length > 0 &&
     tests.every(isTest);
   if (!isWhole) throw new InputError('the snapshot is damaged; take it again');
-  return { pytest, python, collectOnly: collectOnly === true, tests };
+  return {
+    version,
+    pytest,
+    python,
+    collectOnly: collectOnly === true,
+    exitStatus: typeof exitStatus === 'number' ? exitStatus : undefined,
+    assertMode: typeof assertMode === 'string' ? assertMode : undefined,
+    hasSubtests: hasSubtests === true,
+    tests,
+  };
 }
 
 export function readSnapshot(path: string): Snapshot {
@@ -84,7 +121,7 @@ export function checkReplaceable(path: string): void {
 
 export function writeSnapshot(path: string, { tests, ...header }: Snapshot): void {
   // One test a line keeps the file small and its diffs readable.
-  const head = JSON.stringify({ format: FORMAT, version: VERSION, ...header }).slice(0, -1);
+  const head = JSON.stringify({ format: FORMAT, ...header }).slice(0, -1);
   const text = `${head},"tests":[\n${tests.map((test) => JSON.stringify(test)).join(',\n')}\n]}\n`;
   const target = existsSync(path) ? realpathSync(path) : resolve(path);
   const [failure] = replaceTogether([{ path: target, expected: undefined, bytes: Buffer.from(text) }]);
