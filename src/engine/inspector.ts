@@ -46,7 +46,10 @@ export function hasNews({ findings, asides = [], unknownRules = [], error }: Ins
 // These stand among the rule ids in a file's hits.
 const EMBEDDING = '(embedding)';
 const SUPPRESSION = '(suppression)';
-const SUPPRESSION_TRIGGER: Trigger = { words: ['migrate'], at: /(?<=mark-)migrate:\s*ignore[\w-]*\s*\[/y };
+const SUPPRESSION_TRIGGER: Trigger = {
+  words: ['migrate'],
+  find: ({ document, offsets }) => (mayHoldSuppressions(document) ? offsets('migrate') : []),
+};
 
 const triggersOf = memoized(
   ({ triggers, embedding }: Language) =>

@@ -35,7 +35,7 @@ const WORD_CHARACTERS = Uint8Array.from({ length: 128 }, (_, code) =>
   Number(/[\w$]/.test(String.fromCharCode(code))),
 );
 
-const isWordAt = (text: string, offset: number): boolean =>
+export const isWordAt = (text: string, offset: number): boolean =>
   offset >= 0 &&
   offset < text.length &&
   text.charCodeAt(offset) < 128 &&

@@ -16,9 +16,7 @@ export interface Scan {
 export interface Trigger {
   /** Whole words; one that ends in `_` is a prefix. */
   readonly words: readonly string[];
-  /** A sticky pattern that must also match where the word starts. */
-  readonly at?: RegExp;
-  /** Replaces the default search, for a trigger that needs more than a pattern. */
+  /** Replaces the default search, for a word so common that the tokens beside it must decide. */
   readonly find?: (scan: Scan) => readonly number[];
   /** `find` may hit on an imported name, so it runs in a file with none of the words too. */
   readonly followsImports?: true;
@@ -72,8 +70,6 @@ export function anyOf(...triggers: readonly Trigger[]): Trigger {
   };
 }
 
-function hitsOf({ words, at, find }: Trigger, scan: Scan): readonly number[] {
-  if (find) return find(scan);
-  const hits = words.flatMap(scan.offsets);
-  return at ? hits.filter((offset) => matchesAt(at, scan.document.text, offset)) : hits;
+function hitsOf({ words, find }: Trigger, scan: Scan): readonly number[] {
+  return find ? find(scan) : words.flatMap(scan.offsets);
 }

@@ -57,7 +57,7 @@ const setupCfgSection: IniRule = {
   examples: [
     { file: 'setup.cfg', before: '[pytest]\naddopts = -q\n', after: '[tool:pytest]\naddopts = -q\n' },
   ],
-  trigger: { words: ['pytest'], at: /(?<=\[)/y },
+  trigger: { words: ['pytest'] },
   check({ document: { path }, sections }) {
     const old = basename(path) === 'setup.cfg' ? sections.find(({ name }) => name === 'pytest') : undefined;
     if (!old) return [];
@@ -153,7 +153,7 @@ refuses duplicate ids. A suite that comes from pytest 9 is left alone.`,
       after: '[pytest]\naddopts = --strict-markers\n',
     },
   ],
-  trigger: { words: ['strict'], at: /(?<=--)strict(?!-)/y },
+  trigger: { words: ['strict'] },
   check: (context) =>
     optionsOf(context)
       .filter(({ text }) => text === '--strict')
@@ -224,7 +224,7 @@ spelling silently matches nothing. Covers pytest's configuration files and the \
       after: '[pytest]\naddopts = --deselect test_a.py::TestA::test_b\n',
     },
   ],
-  trigger: { words: ['py'], at: /py::/y },
+  trigger: { words: ['py'] },
   check: (context) =>
     wordsIn(
       context,

@@ -55,13 +55,21 @@ class StemIndex {
   }
 }
 
+/** What a language knows beyond the names of modules. */
+export interface Resolver {
+  /** Whether `importer`, which names the stem of `home`, may mean that file. */
+  mayImport(importer: Document, home: string): boolean;
+  /** The folder of the suite that holds a file. */
+  rootOf(path: string): string;
+  /** Those of the project's files that can bear on the suite in `root`. */
+  membersOf(root: string, paths: readonly string[]): readonly string[];
+}
+
 /**
- * Who may import whom, by module names alone. It errs only towards too many edges, so it can choose the
+ * Who may import whom. It errs only towards too many edges, so it can choose the
  * files that are worth parsing. A later view of the workspace reads only the files that differ from its origin.
  */
 export class ImportGraph {
-  /** How many characters `usersOf` has searched, so that a caller can bound its work. */
-  searched = 0;
   private readonly documentsOf = memoized((paths: readonly string[]) =>
     paths.flatMap((path) => this.workspace.document(path) ?? []),
   );
@@ -76,6 +84,7 @@ export class ImportGraph {
     readonly workspace: Workspace,
     readonly reader: ImportReader,
     private readonly origin: ImportGraph | undefined,
+    private readonly resolver?: () => Resolver,
   ) {
     this.changed = [...workspace.overlay.values()].filter(
       (each) => reader.owns(each.path) && each !== workspace.origin.document(each.path),
@@ -87,19 +96,21 @@ export class ImportGraph {
     return this.indexAround(path).files.get(stem) ?? NO_FILES;
   }
 
-  /** Answers a question about the whole project around `path` once, however many places ask it. */
+  /** Answers a question about the suite around `path` once, however many places ask it. */
   once<T>(question: string, path: string, answer: () => T): T {
-    return cached(this.answersOf(this.indexAround(path)), question, answer) as T;
+    return this.oncePerProject(`${question} ${this.resolver?.().rootOf(path)}`, path, answer);
   }
 
-  /** The project's files that pass `test`, in path order. `question` names the test. */
+  /** The suite's files that pass `test`, in path order. `question` names the test. */
   where(question: string, path: string, test: (document: Document) => boolean): readonly Document[] {
     return this.once(question, path, () => {
-      if (!this.origin) return this.documentsOf(this.indexAround(path).paths).filter(test);
+      const members = this.membersAround(path);
+      if (!this.origin) return this.documentsOf(members).filter(test);
       const kept = this.origin
         .where(question, path, test)
         .filter((each) => each === this.workspace.document(each.path));
-      return [...kept, ...this.changedAround(path).filter(test)].sort(byPathOrder);
+      const changed = this.changedAround(path).filter((each) => members.includes(each.path));
+      return [...kept, ...changed.filter(test)].sort(byPathOrder);
     });
   }
 
@@ -107,24 +118,27 @@ export class ImportGraph {
     return this.where(`word ${word}`, path, ({ text }) => hasWord(text, word));
   }
 
-  /** `part`, which every match holds, spares most files the pattern. */
-  anyMatches(part: string, pattern: RegExp, path: string): boolean {
-    const test = ({ text }: Document): boolean => text.includes(part) && pattern.test(text);
-    return this.where(`pattern ${pattern.source}`, path, test).length > 0;
-  }
-
-  importersOf({ path }: Document): readonly Document[] {
-    const stem = stemOf(path);
-    const known = this.documentsOf(this.indexAround(path).importersOf(stem));
-    const changedImporters = this.once('changed importers', path, () =>
-      groupBy(
-        this.changedAround(path).flatMap((document) =>
-          this.reader.importsOf(document).stems.map((each) => ({ stem: each, document })),
+  importersOf({ path }: Pick<Document, 'path'>): readonly Document[] {
+    return this.oncePerProject(`importers ${path}`, path, () => {
+      const mayImport = (importer: Document): boolean => this.resolver?.().mayImport(importer, path) ?? true;
+      const stem = stemOf(path);
+      if (!this.origin) return this.documentsOf(this.indexAround(path).importersOf(stem)).filter(mayImport);
+      const known = this.origin
+        .importersOf({ path })
+        .flatMap((each) => this.workspace.document(each.path) ?? []);
+      const changed = this.oncePerProject('changed importers', path, () =>
+        groupBy(
+          this.changedAround(path).flatMap((document) =>
+            this.reader.importsOf(document).stems.map((each) => ({ stem: each, document })),
+          ),
+          (edge) => edge.stem,
         ),
-        (edge) => edge.stem,
-      ),
-    ).get(stem);
-    return changedImporters ? unique([...known, ...changedImporters.map(({ document }) => document)]) : known;
+      );
+      return unique([
+        ...known,
+        ...(changed.get(stem) ?? []).map(({ document }) => document).filter(mayImport),
+      ]);
+    });
   }
 
   /** `documents` and all that import them, in path order. */
@@ -135,17 +149,16 @@ export class ImportGraph {
   /** Whether a file and all that it imports are as in the origin, so that what was learned there holds. */
   isAsInOrigin(document: Document): boolean {
     const { path } = document;
-    return !this.once('affected', path, () => new Set(this.withImporters(this.changedAround(path)))).has(
-      document,
-    );
+    return !this.oncePerProject(
+      'affected',
+      path,
+      () => new Set(this.withImporters(this.changedAround(path))),
+    ).has(document);
   }
 
   /** The other files that may use `name` of `home`, directly or through re-exports. */
   usersOf(home: Document, name: string): Document[] {
-    const mentions = memoized(({ text }: Document) => {
-      this.searched += text.length;
-      return hasWord(text, name);
-    });
+    const mentions = memoized(({ text }: Document) => hasWord(text, name));
     const users = new Set<Document>();
     reachable([home], (offerer) => {
       const stem = stemOf(offerer.path);
@@ -166,8 +179,21 @@ export class ImportGraph {
     return [...users];
   }
 
+  private oncePerProject<T>(question: string, path: string, answer: () => T): T {
+    return cached(this.answersOf(this.indexAround(path)), question, answer) as T;
+  }
+
+  private membersAround(path: string): readonly string[] {
+    const [{ paths }, resolver] = [this.indexAround(path), this.resolver?.()];
+    return (this.origin ?? this).once(
+      'members',
+      path,
+      () => resolver?.membersOf(resolver.rootOf(path), paths) ?? paths,
+    );
+  }
+
   private changedAround(path: string): readonly Document[] {
-    return this.once('changed', path, () =>
+    return this.oncePerProject('changed', path, () =>
       this.changed.filter((each) => this.filesCalled(stemOf(each.path), path).includes(each.path)),
     );
   }

@@ -1,9 +1,9 @@
-import { memoized } from '../engine/collections.js';
 import type { Language } from '../engine/language.js';
-import { matchesAt, type Scan, type Trigger } from '../engine/trigger.js';
+import { hasWord, wordOffsets } from '../engine/text.js';
+import type { Scan, Trigger } from '../engine/trigger.js';
 import type { Document } from '../engine/types.js';
 import { GET_MARKER, MARKED_VALUE, SEPARATE_IDS } from '../marks/rule-info.js';
-import { indexOf, SCRIPT_IMPORTS } from './text-index.js';
+import { graphOf, SCRIPT_IMPORTS } from './text-index.js';
 
 // The triggers stand apart from their rules, which cannot be loaded without the compiler.
 
@@ -12,30 +12,22 @@ const parametrizations = ({ offsets }: Scan): readonly number[] =>
     ? [...offsets('parametrize'), ...offsets('fixture')]
     : offsets('parametrize');
 
-const renamesApi = memoized(({ text }: Document) => /:\s{0,9}(?:mark|parametrize)\s{0,9}[,}]/.test(text));
+const hasRows = ({ text }: Document): boolean =>
+  hasWord(text, 'parametrize') || (hasWord(text, 'fixture') && hasWord(text, 'params'));
 
-/** `module.exports = { each: parametrize }` leaves its importers with none of the words. */
-function importsRenamedApi({ document, workspace }: Scan): boolean {
-  const { graph } = indexOf(workspace);
-  return SCRIPT_IMPORTS.importsOf(document)
-    .stems.flatMap((stem) => graph.filesCalled(stem, document.path))
-    .flatMap((path) => workspace.document(path) ?? [])
-    .some((module) => SCRIPT_IMPORTS.importsOf(module).mayNameMark && renamesApi(module));
-}
-
-function markCalls(scan: Scan): number[] {
-  const { document, workspace } = scan;
-  const { graph, aliases } = indexOf(workspace);
+/** The files that parametrize, or that may hold or import a mark in a project that does. Editors and parsers have a `mark` too. */
+function markPlaces(scan: Scan): number[] {
+  const { path, text } = scan.document;
+  const graph = graphOf(scan.workspace);
+  const reached = graph.once('near marks', path, () => {
+    const naming =
+      graph.where('has rows', path, hasRows).length > 0
+        ? graph.where('names mark', path, (each) => SCRIPT_IMPORTS.importsOf(each).mayNameMark)
+        : [];
+    return new Set(graph.withImporters(naming).map((each) => each.path));
+  });
   const own = parametrizations(scan);
-  const calls = aliases
-    .in(document)
-    .uses.filter((offset) => matchesAt(/[\w$]+(?:\s*\??\.\s*[\w$]+)*[\s)!]*[(<[]/y, document.text, offset));
-  // Editors and parsers have a `mark` too; only a project that parametrizes has rows.
-  const hasRows =
-    own.length > 0 ||
-    (calls.length > 0 && graph.anyMatches('', /\bparametrize\b|\bfixture\(\s*\{/, document.path));
-  if (hasRows) return [...own, ...calls];
-  return importsRenamedApi(scan) ? [0] : [];
+  return own.length > 0 || reached.has(path) ? [0, ...own, ...wordOffsets(text, 'mark')] : [];
 }
 
 const WORDS = ['parametrize', 'fixture', 'params', 'ids'];
@@ -44,16 +36,21 @@ export const typescript: Language = {
   owns: (path) => SCRIPT_IMPORTS.owns(path),
   commentPrefix: '//',
   triggers: new Map<string, Trigger>([
-    [GET_MARKER.id, { words: ['getMarker'], at: /getMarker(?!\(\))/y }],
-    [MARKED_VALUE.id, { words: WORDS, find: markCalls, followsImports: true }],
+    [
+      GET_MARKER.id,
+      {
+        words: ['getMarker'],
+        find: ({ document, offsets }) =>
+          offsets('getMarker').filter((at) => !document.text.startsWith('getMarker()', at)),
+      },
+    ],
+    [MARKED_VALUE.id, { words: WORDS, find: markPlaces, followsImports: true }],
     [
       SEPARATE_IDS.id,
       {
         words: WORDS,
         find: (scan) =>
-          scan.offsets('ids').length > 0 && (parametrizations(scan).length > 0 || markCalls(scan).length > 0)
-            ? scan.offsets('ids')
-            : [],
+          scan.offsets('ids').length > 0 && markPlaces(scan).length > 0 ? scan.offsets('ids') : [],
       },
     ],
   ]),

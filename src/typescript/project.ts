@@ -7,7 +7,7 @@ import { ProjectView } from '../project/project-view.js';
 import { questionsAbout } from '../project/questions.js';
 import { localModule } from './local-modules.js';
 import { ScriptFile } from './syntax/file.js';
-import { indexOf } from './text-index.js';
+import { graphOf } from './text-index.js';
 import { Compilations } from './tsconfig.js';
 
 /** The lazy index of the scripts in a workspace. */
@@ -21,7 +21,7 @@ export class Project extends ProjectView<ScriptFile> {
 
   private constructor(workspace: Workspace) {
     super(workspace, ScriptFile.of);
-    this.graph = indexOf(workspace).graph;
+    this.graph = graphOf(workspace);
     this.compilations =
       workspace.origin === workspace
         ? new Compilations(workspace)

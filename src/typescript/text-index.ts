@@ -2,7 +2,6 @@ import { basename, dirname, resolve } from 'node:path';
 import { memoized, unique } from '../engine/collections.js';
 import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
-import { AliasNames } from '../project/alias-names.js';
 import { ImportGraph, stemOf } from '../project/import-graph.js';
 import { ImportReader, type Imports } from '../project/imports.js';
 import { aliasedPaths, localModule } from './local-modules.js';
@@ -36,14 +35,12 @@ export const SCRIPT_IMPORTS = new ImportReader(
   readImports,
 );
 
-interface TextIndex {
-  readonly graph: ImportGraph;
-  readonly aliases: AliasNames;
-}
-
 /** What can be known about a workspace's scripts without loading the compiler. */
-export const indexOf = memoized((workspace: Workspace): TextIndex => {
-  const origin = workspace.origin === workspace ? undefined : indexOf(workspace.origin);
-  const graph = new ImportGraph(workspace, SCRIPT_IMPORTS, origin?.graph);
-  return { graph, aliases: origin?.aliases ?? new AliasNames(graph) };
-});
+export const graphOf = memoized(
+  (workspace: Workspace): ImportGraph =>
+    new ImportGraph(
+      workspace,
+      SCRIPT_IMPORTS,
+      workspace.origin === workspace ? undefined : graphOf(workspace.origin),
+    ),
+);

@@ -1,9 +1,9 @@
 import { basename, join } from 'node:path';
 import { groupBy } from '../../engine/collections.js';
 import { EMBEDDED_ROOT, type EmbeddedProject } from '../../engine/embedded.js';
-import { contains } from '../../engine/text.js';
-import type { Trigger } from '../../engine/trigger.js';
+import { contains, hasWord } from '../../engine/text.js';
 import type { Context } from '../checking/rule.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { nodesOf } from '../names/resolve.js';
 import { words } from '../names/well-known.js';
 import { perProject } from '../project/project.js';
@@ -32,10 +32,15 @@ const WRITERS = new Map<string, string>([
 ]);
 const UNWRAPPING = words('dedent Source strip lstrip rstrip');
 
-export const EMBEDDING: Trigger = {
-  words: [...WRITERS.keys(), 'makefile'],
-  at: /(?<=\.)(?!getitem\(\w+,|makefile\((?!['"]\.))\w+\(/y,
-};
+export const EMBEDDING = wordsWhere([...WRITERS.keys(), 'makefile'], (word) => {
+  // Sockets and `operator` have these two as well.
+  const isCommon = word.text === 'makefile' || word.text === 'getitem';
+  return (
+    word.isAttribute &&
+    word.isCalled &&
+    (!isCommon || ['testdir', 'pytester'].some((name) => hasWord(word.document.text, name)))
+  );
+});
 
 interface Literal {
   readonly node: Node;

@@ -1,11 +1,19 @@
 import { type PythonRule, report } from '../checking/rule.js';
+import { startsOf } from '../checking/triggers.js';
 import { markOf } from '../names/marks.js';
 import { fateOf } from '../rows/flow.js';
-import { marksMatching } from '../rows/triggers.js';
+import { markWords } from '../rows/triggers.js';
 import { callability } from '../rows/values.js';
 import { argumentsOf, calleeOf, callOf, lastName, positionalsOf } from '../syntax/expressions.js';
+import type { Token } from '../syntax/tokens.js';
+import type { Word } from '../syntax/word.js';
 
-const CALLED_ON_ONE_NAME = /\w+(?:\.\w+)?\(\s*[A-Za-z_][\w.]*\s*(?:,\s*)?\)/y;
+function isCalledOnOneName({ last }: Word): boolean {
+  const [only, more] = last.text === 'parametrize' ? [] : last.arguments;
+  const isDottedName = (tokens: readonly Token[]): boolean =>
+    tokens.every(({ kind, text }, index) => (index % 2 ? text === '.' : kind === 'name'));
+  return only !== undefined && !more && !only.keyword && isDottedName(only.tokens());
+}
 
 /** pytest's own marks refuse a function or class, so `with_args` would stop the run. */
 const OWN_MARKS = new Map<string | undefined, string>(
@@ -34,7 +42,11 @@ export const callableMarkArgument: PythonRule = {
       after: `import pytest\n\npytestmark = pytest.mark.converts.with_args(float)\n`,
     },
   ],
-  trigger: { words: [], find: (scan) => marksMatching(scan, CALLED_ON_ONE_NAME), followsImports: true },
+  trigger: {
+    words: [],
+    find: (scan) => startsOf(markWords(scan).filter(isCalledOnOneName)),
+    followsImports: true,
+  },
   check: ({ project, source, calls }) =>
     calls().flatMap((call) => {
       const [argument] = positionalsOf(call);

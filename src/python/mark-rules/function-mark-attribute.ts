@@ -1,8 +1,8 @@
 import { wordOffsets } from '../../engine/text.js';
-import { anyOf, matchesAt, type Trigger } from '../../engine/trigger.js';
+import { anyOf, type Trigger } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
-import { nodeAttributes } from '../checking/triggers.js';
+import { nodeAttributes, startsOf, wordsIn } from '../checking/triggers.js';
 import { isProjectMark, type Lookup } from '../markers/lookups.js';
 import { looksLikeRequest } from '../markers/receivers.js';
 import { lateSourceOfMark, lookupsIn, MODERN_LOOKUP, namesOf, reportLookup } from '../markers/report.js';
@@ -115,11 +115,16 @@ function checkLone(context: Context, node: Node): Report[] {
 /** Also the names of test functions before a dot, and the `obj` of a collection hook. */
 const LONE_FUNCTIONS: Trigger = {
   words: ['test_', 'obj', 'pytest_pycollect_makeitem'],
-  find: ({ document: { text }, offsets }) => [
-    ...offsets('test_').filter((at) =>
-      matchesAt(/(?<![.\w/])\w+\.\w+\.(?:kw)?args\b|(?<=attr\()\w+, /y, text, at),
+  find: (scan) => [
+    ...startsOf(
+      wordsIn(scan, 'test_').filter(
+        (word) =>
+          word.next !== '(' &&
+          !word.isAttribute &&
+          (word.member?.member?.text.endsWith('args') === true || word.lead.endsWith('attr(')),
+      ),
     ),
-    ...(offsets('pytest_pycollect_makeitem').length > 0 ? offsets('obj') : []),
+    ...(scan.offsets('pytest_pycollect_makeitem').length > 0 ? scan.offsets('obj') : []),
   ],
 };
 

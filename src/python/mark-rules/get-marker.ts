@@ -5,6 +5,7 @@ import { MAY_NOT_BE_NODE, weighEvidence } from '../../marks/node-names.js';
 import { GET_MARKER } from '../../marks/rule-info.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
 import { isInVersionShim } from '../checking/shims.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { type Demand, reportDoubles, settledDemand } from '../markers/doubles.js';
 import { isProjectMark, type Lookup, lookupOf } from '../markers/lookups.js';
 import { guessTestNode, looksLikeTestNode, speaksOfPytest } from '../markers/receivers.js';
@@ -31,7 +32,12 @@ function checkCall(context: Context, lookup: Lookup): Report[] {
     isInTestCode: speaksOfPytest(node.file),
     readsMarkData: () => readsMarkData(traceOf(project, node)),
     asksForMark: () => namesOf(project, lookup)?.every((name) => isProjectMark(project, node, name)) ?? false,
-    hasRival: () => project.graph.anyMatches('def get_marker', /def get_marker\(\s*self\b/, node.file.path),
+    hasRival: () =>
+      project.hasWord(
+        'get_marker',
+        node.file.path,
+        (word) => word.lead === 'def' && word.heading?.isNested === true,
+      ),
   });
   return isNode === 'no'
     ? []
@@ -85,7 +91,7 @@ function demandOfCallers(context: Context): Demand {
 export const getMarker: PythonRule = {
   ...GET_MARKER,
   failsWith: ['AttributeError'],
-  trigger: { words: ['get_marker'], at: /get_marker(?!\(\))/y },
+  trigger: wordsWhere(['get_marker'], (word) => !word.isCalled || word.arguments.length > 0),
   modern: MODERN_LOOKUP,
   check: (context) => [
     ...lookupsIn(context, 'get-marker').flatMap((lookup) => checkCall(context, lookup)),

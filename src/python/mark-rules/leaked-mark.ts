@@ -1,22 +1,33 @@
 import { unique } from '../../engine/collections.js';
 import { plural, someOf } from '../../engine/text.js';
-import { matchesAt, type Scan } from '../../engine/trigger.js';
+import type { Scan } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { startsOf } from '../checking/triggers.js';
 import { lineageOf } from '../names/resolve.js';
 import { marksOf } from '../suite/applied.js';
 import { testClassesOf } from '../suite/families.js';
 import { leaksAmong } from '../suite/leaks.js';
 import { ownerOf } from '../syntax/statements.js';
+import { Word } from '../syntax/word.js';
 
-/** Marks on classes, in a file where some class has a base. */
-function find({ document, offsets }: Scan): number[] {
-  const { text } = document;
-  const decoratesClass = (at: number): boolean =>
-    matchesAt(/(?<=@[\w.]{0,20})mark\b.*(?:\n[ \t]*@.*)*\n[ \t]*class \w+\((?!object\))/y, text, at);
+/** Marks on classes that have a base. */
+function find(scan: Scan): number[] {
+  const derived =
+    scan.offsets('mark').length > 0
+      ? Word.all(scan.document, 'class').filter((keyword) =>
+          Word.after(scan.document, keyword.end)?.positionals.some(
+            (base) => base.tokens()[0]?.text !== 'object',
+          ),
+        )
+      : [];
   return [
-    ...offsets('mark').filter(decoratesClass),
-    ...offsets('pytestmark').filter((at) => /[ \t]/.test(text.charAt(at - 1))),
+    ...startsOf(
+      derived.flatMap(
+        ({ heading }) => heading?.decorators.filter(({ owner }) => owner?.text === 'mark') ?? [],
+      ),
+    ),
+    ...scan.offsets('pytestmark').filter((at) => at > 0 && scan.document.text[at - 1] !== '\n'),
   ];
 }
 

@@ -107,7 +107,11 @@ function checkMarkname({ project, source, file }: Context, access: Node): Report
   if (!name || lastName(access) !== 'markname' || isTarget(access) || !speaksOfPytest(file)) return [];
   if (
     access.child('object')?.text === 'self' ||
-    project.graph.anyMatches('markname', /\.markname = |def markname\b/, access.file.path)
+    project.hasWord(
+      'markname',
+      file.path,
+      (word) => word.lead === 'def' || (word.isAttribute && word.isAssigned),
+    )
   )
     return [];
   return [report(name, 'markname was removed', 'Use name.', [source.replace(name, 'name')])];

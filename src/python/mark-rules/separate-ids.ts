@@ -1,6 +1,6 @@
 import { isDefined, memoized, theOnly } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
-import { matchesAt, type Scan } from '../../engine/trigger.js';
+import type { Scan } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { fragment, type Part } from '../../layout/printer.js';
 import { argumentRemoval, type Removal } from '../../layout/rows.js';
@@ -9,6 +9,7 @@ import type { Width } from '../../marks/row-flow.js';
 import { type RowPlan, separateIdsReports } from '../../marks/row-reports.js';
 import { MARKED_VALUE, SEPARATE_IDS } from '../../marks/rule-info.js';
 import type { Context, PythonRule } from '../checking/rule.js';
+import { startsOf, wordsIn } from '../checking/triggers.js';
 import { removeStatement } from '../edit/statements.js';
 import type { Binding } from '../names/bindings.js';
 import { isParam } from '../names/marks.js';
@@ -43,6 +44,8 @@ import {
 import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, statementOf } from '../syntax/statements.js';
+import { type Token, tokensInside } from '../syntax/tokens.js';
+import { Word } from '../syntax/word.js';
 
 // Numbers whose `str()` is their source text.
 const PLAIN_NUMBER = /^(?:0|-?[1-9]\d*|-?(?:0|[1-9]\d{0,6})\.(?:0|(?!0000)\d{0,6}[1-9]))$/;
@@ -237,20 +240,23 @@ function checkSite(context: Context, site: Parametrization): Report[] {
 }
 
 function find(scan: Scan): number[] {
-  const { text } = scan.document;
-  const isList = (offset: number): boolean => {
-    const value = /(?:ids\s*=\s*)?(?:[[(](?![\w.()\s]{1,80}\sfor\s)|(\w+)\s*[,)#])/y;
-    value.lastIndex = offset;
-    const [found, name] = value.exec(text) ?? [];
-    return name ? new RegExp(`\\b${name}\\s*(?::[^=\\n]+)?=\\s*[[(]`).test(text) : found !== undefined;
-  };
+  const { document } = scan;
+  const isList = ([first]: readonly Token[]): boolean =>
+    first?.kind === 'group' && !tokensInside(document.text, first).some(({ text }) => text === 'for');
+  const mayBeList = (tokens: readonly Token[]): boolean =>
+    tokens.length === 1 && tokens[0]?.kind === 'name'
+      ? Word.all(document, tokens[0].text).some(({ value }) => isList(value))
+      : isList(tokens);
   const calls = parametrizeArguments(scan);
-  const mayBePytest =
-    calls.length > 0 || scan.offsets('params').length > 0 || scan.offsets('parametrize').length > 0;
-  const keywords = mayBePytest
-    ? scan.offsets('ids').filter((offset) => matchesAt(/(?<=[,(]\s*|\n\s*)ids\s*=/y, text, offset))
-    : [];
-  return [...keywords, ...calls.flatMap((starts) => starts[3] ?? [])].filter(isList);
+  const mayBePytest = calls.length > 0 || wordsIn(scan, 'params', 'parametrize').length > 0;
+  return startsOf([
+    ...(mayBePytest ? wordsIn(scan, 'ids') : []).filter(
+      (word) => mayBeList(word.value) && word.line[0]?.start !== word.start,
+    ),
+    ...calls
+      .flatMap((items) => items.slice(3, 4))
+      .filter((item) => !item.keyword && mayBeList(item.tokens())),
+  ]);
 }
 
 export const separateIds: PythonRule = {

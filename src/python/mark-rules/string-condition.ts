@@ -2,6 +2,7 @@ import type { Edit, Report } from '../../engine/types.js';
 import { insertItem } from '../../layout/listing.js';
 import { quoted } from '../../layout/style.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { markOf } from '../names/marks.js';
 import { bindingsIn, lookUp } from '../names/scopes.js';
 import { freeNamesOf } from '../names/timing.js';
@@ -22,6 +23,7 @@ import {
 import { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { expressionOf } from '../syntax/statements.js';
+import { tokensInside } from '../syntax/tokens.js';
 
 /** pytest supplied these, and `config`, to every condition. */
 const SUPPLIED_MODULES = new Set(['os', 'sys', 'platform']);
@@ -107,9 +109,19 @@ in the condition is available when the module is imported, and keeps the reason 
       after: `import os\n\nimport pytest\n\npytestmark = pytest.mark.skipif(os.name != 'nt', reason="condition: os.name != 'nt'")\n`,
     },
   ],
-  trigger: {
-    words: ['skipif', 'xfail'],
-    at: /\w+\s*\(\s*(?:condition\s*=\s*)?\(?\s*[ur]?['"]|\w+\([^()]{0,500}\bcondition\s*=/y,
-  },
+  trigger: wordsWhere(['skipif', 'xfail'], (word) =>
+    word.arguments
+      .filter(({ keyword }, index) => keyword === 'condition' || (index === 0 && !keyword))
+      .some((condition) =>
+        condition
+          .tokens()
+          .slice(0, 1)
+          .some(
+            (first) =>
+              (first.kind === 'group' ? tokensInside(word.document.text, first)[0] : first)?.kind ===
+              'string',
+          ),
+      ),
+  ),
   check: (context) => context.nodes('call').flatMap((call) => check(context, call)),
 };

@@ -7,6 +7,7 @@ import type { Scan } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { BUILT_IN_MARKS, PLUGIN_MARKS } from '../../marks/known-marks.js';
 import { type Context, type Extra, type PythonRule, report } from '../checking/rule.js';
+import { startsOf, wordsIn } from '../checking/triggers.js';
 import { markOf } from '../names/marks.js';
 import { words } from '../names/well-known.js';
 import { isConftest } from '../project/modules.js';
@@ -46,17 +47,13 @@ function isKnown(path: string, name: string): boolean {
   return BUILT_IN_MARKS.has(name) || PLUGIN_MARKS.has(name) || registered.has(name);
 }
 
-function find({ document, offsets }: Scan): number[] {
-  const nameAt = (at: number): string =>
-    /^mark\.([a-z]\w*)/i.exec(document.text.slice(at, at + 100))?.[1] ?? '';
-  const uses = offsets('mark').filter(
-    (at) =>
-      document.text[at + 'mark'.length] === '.' &&
-      /^(?:pytest\.|[^]{6}@)$/.test(document.text.slice(Math.max(0, at - 7), at)),
+function find(scan: Scan): number[] {
+  const names = wordsIn(scan, 'mark').flatMap((word) =>
+    word.isAttribute || word.isDecorator ? (word.member ?? []) : [],
   );
   // The first use of each name is enough, but one in a comment or a string may stand before it.
-  return [...groupBy(uses, nameAt)].flatMap(([name, own]) =>
-    name && !isKnown(document.path, name) ? own.slice(0, 3) : [],
+  return [...groupBy(names, ({ text }) => text)].flatMap(([name, own]) =>
+    isKnown(scan.document.path, name) ? [] : startsOf(own.slice(0, 3).flatMap(({ owner }) => owner ?? [])),
   );
 }
 

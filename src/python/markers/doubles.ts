@@ -110,7 +110,7 @@ export function reportDoubles(context: Context, demandOf: () => Demand): Report[
 /** What callers that have been migrated already ask for. */
 export function settledDemand({ project, file }: Context): Demand {
   const calls = (method: string): boolean =>
-    project.graph.anyMatches(method, new RegExp(`\\.${method}\\(`), file.path);
+    project.hasWord(method, file.path, (word) => word.isAttribute && word.isCalled);
   if (calls('iter_markers')) return 'all';
   return calls('get_closest_marker') ? 'closest' : undefined;
 }

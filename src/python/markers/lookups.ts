@@ -23,6 +23,7 @@ import {
   stringOf,
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
+import { Word } from '../syntax/word.js';
 import { guessTestNode, looksLikeRequest, looksLikeTestNode } from './receivers.js';
 
 /** An expression that gave the merged marks of one name. */
@@ -55,8 +56,24 @@ export function isProjectMark(project: Project, place: Node, name: string): bool
   if (!/^[a-z]\w*$/i.test(name) || name === 'pytestmark') return false;
   if (BUILT_IN_MARKS.has(name) || registeredMarks(pytestConfigOf(dirname(place.file.path))).includes(name))
     return true;
-  const applied = `(?:\\bmark\\.|@m\\.|(?:add_marker\\(|applymarker\\(|['"]markers['"],)\\s*['"])${name}\\b`;
-  return project.graph.anyMatches(name, new RegExp(applied), place.file.path);
+  const isApplied = (word: Word): boolean =>
+    word.owner?.text === 'mark' || (word.owner !== undefined && word.isDecorator && word.owner.text === 'm');
+  const isNamedBy = (call: Word): boolean =>
+    call.positionals.some((item) =>
+      item
+        .tokens()
+        .some(({ kind, start }) => kind === 'string' && Word.after(call.document, start + 1)?.text === name),
+    );
+  const { path } = place.file;
+  return project.graph.once(
+    `is mark ${name}`,
+    path,
+    () =>
+      project.hasWord(name, path, isApplied) ||
+      ['add_marker', 'applymarker', 'addinivalue_line'].some((method) =>
+        project.hasWord(method, path, isNamedBy),
+      ),
+  );
 }
 
 function getMarkerLookup(project: Project, call: Node): Lookup | undefined {

@@ -1,33 +1,25 @@
 import { basename, dirname } from 'node:path';
 import { memoized, unique } from '../../engine/collections.js';
-import { hasWord, wordOffsets } from '../../engine/text.js';
+import { hasWord } from '../../engine/text.js';
 import type { Document } from '../../engine/types.js';
 import { ImportReader, type Imports, type ModuleName } from '../../project/imports.js';
 import type { PythonFile } from '../syntax/file.js';
+import { importLinesOf } from '../syntax/import-lines.js';
 import type { Node } from '../syntax/node.js';
+import { Word } from '../syntax/word.js';
 import type { Binding } from './bindings.js';
 import { STANDARD_LIBRARY } from './well-known.js';
 
 export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest', 'py']);
 
-const GAP = String.raw`(?:[ \t\f]|\\\r?\n){0,80}`;
-const MODULE = String.raw`(?:[\w. \t\f\x80-\uffff]|\\\r?\n){0,300}`;
-const IMPORTED_NAMES = new RegExp(
-  String.raw`import${GAP}(?:\(((?:[^()#]+|#.*){0,5000})|(\*)|((?:[^\n\\;:]|\\\r?\n){0,5000}))`,
-  'y',
-);
-const STATEMENT_START = new RegExp(String.raw`(?<=(?:^|[\n;:])${GAP}(?:lazy )?(?:from\b(${MODULE}))?)`, 'y');
-const NAME = /[\w\x80-\uffff]+/g;
-const FIRST_WORD = /\w+/;
-
-const isLibrary = (word = ''): boolean => STANDARD_LIBRARY.has(word) || PYTEST_PACKAGES.has(word);
-
 /** Copies of these words. A slice of a file's text would keep the whole text in memory. */
 const detached = (words: readonly string[]): string[] => ['', ...words].join('\n').split('\n').slice(1);
 
 interface PythonImports extends Imports {
-  /** Names of pytest may stand in the text without `pytest.` before them. */
-  readonly renamesPytest: boolean;
+  /** The full name of each module that it imports, and of each name that it takes from one. */
+  readonly dotted: readonly string[];
+  /** The names that it takes from pytest or gives to it; `*` for all. */
+  readonly fromPytest: readonly string[];
   readonly mentionsPytest: boolean;
 }
 
@@ -39,43 +31,32 @@ function sourceOf(path: string, module: string): ModuleName {
   return { stem: parts.at(-1) ?? '', folder: parts.at(-2) };
 }
 
-function readImports({ path, text }: Document): PythonImports {
-  let renamesPytest = false;
-  let listed = 0;
-  const lists: string[] = [];
-  const sources: string[] = [];
+function readImports(document: Document): PythonImports {
+  const { path, text } = document;
+  const [dotted, bound, sources, fromPytest]: [string[], string[], string[], string[]] = [[], [], [], []];
   const starred: ModuleName[] = [];
-  for (const at of wordOffsets(text, 'import')) {
-    STATEMENT_START.lastIndex = IMPORTED_NAMES.lastIndex = at;
-    const statement = STATEMENT_START.exec(text);
-    if (!statement) continue;
-    const module = statement[1]?.replace(/[\s\\]/g, '');
-    const top = module?.split('.', 1)[0] ?? '';
-    renamesPytest ||= PYTEST_PACKAGES.has(top);
-    if (isLibrary(top)) continue;
-    const names = IMPORTED_NAMES.exec(text);
-    const list = names?.[1] ?? names?.[3] ?? '';
-    // Lists overlap only in garbled text, where reading each would take minutes.
-    if ((listed += list.length) > 10 * text.length) break;
-    if (module === undefined) {
-      renamesPytest ||= /\b_pytest|\bpy\b|pytest as /.test(list);
-      if (isLibrary(FIRST_WORD.exec(list)?.[0]) && !list.includes(',')) continue;
-    }
-    lists.push(list);
-    const source = sourceOf(path, module ?? '');
-    if (source.stem) sources.push(source.stem);
-    if (source.stem && names?.[2]) starred.push(source);
+  for (const { module, name, alias } of importLinesOf(document)) {
+    const [top = ''] = (module ?? name).split('.', 1);
+    const names = [...name.split('.'), ...(alias ? [alias] : [])];
+    if (PYTEST_PACKAGES.has(top)) fromPytest.push(...(module ? names : [alias ?? top]));
+    if (PYTEST_PACKAGES.has(top) || STANDARD_LIBRARY.has(top)) continue;
+    const source = module === undefined ? undefined : sourceOf(path, module);
+    if (source) sources.push(source.stem);
+    if (source && name === '*') starred.push(source);
+    else bound.push(...names);
+    dotted.push(module === undefined ? name : `${module}${module.endsWith('.') ? '' : '.'}${name}`);
   }
-  const bound = detached(lists.join('\n').replace(/#.*/g, '').match(NAME) ?? []);
-  const mentionsPytest = renamesPytest || hasWord(text, 'pytest');
+  const mentionsPytest = fromPytest.length > 0 || hasWord(text, 'pytest');
+  const own = detached(bound);
   return {
-    stems: unique([...bound, ...sources]),
-    bound,
+    stems: unique([...own, ...sources]),
+    bound: own,
     starred,
     mayNameMark:
       hasWord(text, 'mark') &&
       (mentionsPytest || starred.length > 0 || bound.includes('mark') || text.includes('.mark.')),
-    renamesPytest,
+    dotted: detached(dotted),
+    fromPytest: detached(fromPytest),
     mentionsPytest,
   };
 }
@@ -111,7 +92,9 @@ export function namesBoundBy(statement: Node): Node[] {
 }
 
 export const starImportsOf = memoized((file: PythonFile): string[] =>
-  Array.from(file.text.matchAll(/\bimport[\s\\]{0,80}\*/g), ({ index }) => file.nodeAt(index))
+  Word.all(file.document, 'import')
+    .filter(({ next }) => next === '*')
+    .map(({ start }) => file.nodeAt(start))
     .filter((node) => node.is('import_from_statement'))
     .map(moduleOf),
 );

@@ -1,5 +1,6 @@
 import { isDefined, theOnly } from '../../engine/collections.js';
 import { guessTestNode, isNodeClass, looksLikeTestNode } from '../markers/receivers.js';
+import { isConftest } from '../project/modules.js';
 import { perProject, type Project } from '../project/project.js';
 import { fixtureModulesOf, fixturesIn } from '../suite/fixtures.js';
 import { namingOf } from '../suite/naming.js';
@@ -96,7 +97,12 @@ function kindOfParameter(project: Project, binding: Binding): ObjectKind | undef
     const given = own && [...returnedBy(own), ...ownNodes(own, 'yield').flatMap(({ children }) => children)];
     return given ? theOnly(given.map((each) => kindOf(project, each))) : FIXTURES.get(name.text);
   }
-  return argumentsPassedTo(project, binding)
+  // Finding every caller of every function would read most of a project.
+  const isNamedLikeOne =
+    [HOOK_ARGUMENTS, FIXTURES, ATTRIBUTES].some((names) => names.has(name.text)) ||
+    isConftest(site.file.path) ||
+    site.file.text.includes('def pytest_');
+  return (isNamedLikeOne ? argumentsPassedTo(project, binding) : undefined)
     ?.map((argument) => kindOf(project, argument))
     .find(isDefined);
 }

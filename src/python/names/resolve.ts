@@ -15,10 +15,11 @@ import {
 import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { hasDecorator, nameOf, ownerOf, parametersOf, returnedBy } from '../syntax/statements.js';
+import { Word } from '../syntax/word.js';
 import { type Binding, scopeOf } from './bindings.js';
 import { starImportsOf, targetOf } from './imports.js';
 import { finalBindings, lookUp } from './scopes.js';
-import { isBuiltIn, PYTEST_EXPORTS } from './well-known.js';
+import { isBuiltIn, LIST_ADDERS, PYTEST_EXPORTS } from './well-known.js';
 
 type Opaque =
   | { readonly kind: 'module'; readonly module: string }
@@ -239,7 +240,9 @@ function itemOf(project: Project, meaning: Meaning, index: number): readonly Mea
 function isGrown(name: Node): boolean {
   return (
     name.is('identifier') &&
-    new RegExp(`\\b${name.text}(?:\\.(?:append|extend|insert)\\(| *\\+=)`).test(name.file.text)
+    Word.all(name.file.document, name.text).some(
+      (word) => LIST_ADDERS.has(word.member?.text ?? '') || name.file.text.startsWith('+=', word.nextStart),
+    )
   );
 }
 

@@ -7,12 +7,13 @@ import { LazyBlock, type PythonFile, UNREADABLE } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { headOf } from '../syntax/outline.js';
 import { FUNCTIONS, statementOf } from '../syntax/statements.js';
+import { Word } from '../syntax/word.js';
 import { type Binding, bindingOf, isReference, scopeOf } from './bindings.js';
 
 const bindingsByName = memoized((_scope: Node) => new Map<string, Binding[]>());
-const globalsOf = memoized(({ text }: PythonFile): string[] =>
-  wordOffsets(text, 'global').flatMap(
-    (at) => /^global [\w, ]+/.exec(text.slice(at, at + 300))?.[0].match(/\w+/g) ?? [],
+const globalsOf = memoized(({ document }: PythonFile): string[] =>
+  Word.all(document, 'global').flatMap(({ line, start }) =>
+    line.some((token) => token.start === start) ? line.map(({ text }) => text) : [],
   ),
 );
 const LOOPS = ['for_statement', 'while_statement'];

@@ -1,16 +1,20 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
 import { cached, theOnly, unique } from '../../engine/collections.js';
+import type { Document } from '../../engine/types.js';
 import type { Workspace } from '../../engine/workspace.js';
 import { ancestorsOf, isInside } from '../../files/walk.js';
-import type { ImportGraph } from '../../project/import-graph.js';
-import { PYTEST_PACKAGES } from '../names/imports.js';
+import { type ImportGraph, isPackageIndex, type Resolver, stemOf } from '../../project/import-graph.js';
+import { importsOf, PYTEST_PACKAGES } from '../names/imports.js';
 import { STANDARD_LIBRARY } from '../names/well-known.js';
+
+const ROOT_FILES = ['pytest.ini', 'pytest.toml', 'pyproject.toml', 'setup.py', 'setup.cfg', 'tox.ini'];
 
 export const isConftest = (path: string): boolean => basename(path) === 'conftest.py';
 
 /** Finds modules as Python would under pytest. A module is named by its path without `.py`. */
-export class Modules {
+export class Modules implements Resolver {
+  private readonly roots = new Map<string, string>();
   private readonly searchPaths = new Map<string, string[]>();
   private readonly modules = new Map<string, string | undefined>();
 
@@ -44,6 +48,47 @@ export class Modules {
         candidates.find((each) => this.exists(each))
       );
     });
+  }
+
+  mayImport(importer: Document, home: string): boolean {
+    const stem = stemOf(home);
+    const isNear = this.rootOf(importer.path) === this.rootOf(home);
+    return importsOf(importer).dotted.some((dotted) => {
+      // A relative import may reach a package by its dots alone.
+      const index = dotted.split('.').lastIndexOf(stem);
+      if (index === -1)
+        return (
+          dotted.startsWith('.') && isNear && isPackageIndex(home) && isInside(dirname(home), importer.path)
+        );
+      const upTo = (count: number): string | undefined =>
+        this.find(dotted.split('.').slice(0, count).join('.'), importer.path);
+      const module = upTo(index + 1);
+      if (module !== undefined && this.hasCode(module)) return this.pathOf(module) === home;
+      // What cannot be found may be reached through `sys.path`, or as a name that a package passes on.
+      return isNear && (index === 0 || !this.hasCode(upTo(index) ?? ''));
+    });
+  }
+
+  rootOf(path: string): string {
+    return cached(this.roots, dirname(path), () => {
+      const folders = this.foldersAbove(path);
+      const isRoot = (folder: string): boolean =>
+        !this.isPackage(folder) && ROOT_FILES.some((name) => this.workspace.isFile(join(folder, name)));
+      return folders.find(isRoot) ?? folders.at(-1) ?? dirname(path);
+    });
+  }
+
+  /** A suite's own files, the `conftest.py` files above it, and the suites that import from it. */
+  membersOf(root: string, paths: readonly string[]): readonly string[] {
+    const own = paths.filter((path) => isInside(root, path));
+    if (own.length === paths.length) return paths;
+    const tops = own.filter((path) => !this.isPackage(dirname(isPackageIndex(path) ? dirname(path) : path)));
+    const users = tops
+      .flatMap((path) => this.graph.importersOf({ path }))
+      .map(({ path }) => this.rootOf(path));
+    const roots = unique([root, ...users]);
+    const conftests = this.conftestsOf(join(root, 'conftest.py'));
+    return paths.filter((path) => conftests.includes(path) || roots.some((each) => isInside(each, path)));
   }
 
   /** The `conftest.py` files that apply to a file, nearest first. */

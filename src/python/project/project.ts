@@ -1,12 +1,13 @@
 import { memoized } from '../../engine/collections.js';
 import type { Workspace } from '../../engine/workspace.js';
-import { AliasNames } from '../../project/alias-names.js';
 import { ImportGraph } from '../../project/import-graph.js';
 import { ProjectView } from '../../project/project-view.js';
 import { questionsAbout } from '../../project/questions.js';
 import { PYTHON_IMPORTS } from '../names/imports.js';
 import { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
+import { Word } from '../syntax/word.js';
+import { MarkAliases } from './mark-aliases.js';
 import { Modules } from './modules.js';
 
 /** The lazy index of the Python files in a workspace. */
@@ -14,14 +15,14 @@ export class Project extends ProjectView<PythonFile> {
   static readonly of = memoized((workspace: Workspace) => new Project(workspace));
 
   readonly graph: ImportGraph;
-  readonly aliases: AliasNames;
+  readonly aliases: MarkAliases;
   readonly modules: Modules;
 
   private constructor(workspace: Workspace) {
     super(workspace, PythonFile.of);
     const origin = workspace.origin === workspace ? undefined : Project.of(workspace.origin);
-    this.graph = new ImportGraph(workspace, PYTHON_IMPORTS, origin?.graph);
-    this.aliases = origin?.aliases ?? new AliasNames(this.graph);
+    this.graph = new ImportGraph(workspace, PYTHON_IMPORTS, origin?.graph, () => this.modules);
+    this.aliases = origin?.aliases ?? new MarkAliases(this.graph);
     this.modules = origin?.modules ?? new Modules(workspace, this.graph);
   }
 
@@ -36,6 +37,11 @@ export class Project extends ProjectView<PythonFile> {
   /** The module scopes of the `conftest.py` files that apply to a file, nearest first. */
   conftestRootsOf(path: string): Node[] {
     return this.modules.conftestsOf(path).flatMap((conftest) => this.file(conftest)?.root ?? []);
+  }
+
+  /** Whether `name` stands anywhere in the suite around `path` in a way that passes `test`. */
+  hasWord(name: string, path: string, test: (word: Word) => boolean): boolean {
+    return this.graph.mentioning(name, path).some((document) => Word.all(document, name).some(test));
   }
 
   protected viewOf(workspace: Workspace): Project {

@@ -2,6 +2,7 @@ import { hasWord } from '../../engine/text.js';
 import type { Report } from '../../engine/types.js';
 import { definesAttribute, isGuarded } from '../checking/guards.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { markOf } from '../names/marks.js';
 import { mentionsAmong } from '../names/references.js';
 import { meaningsOf } from '../names/resolve.js';
@@ -69,10 +70,11 @@ Python 3.12 cannot import; and the plain \`@parameterized\` decorator, whose yie
       after: `from pytest_lazy_fixtures import lf as lazy_fixture\n`,
     },
   ],
-  trigger: {
-    words: ['nose', 'pytest_lazyfixture', 'lazy_fixture', 'parameterized'],
-    at: /(?<=\b(?:from|import) |pytest\.|@[\w.]{0,30})(?!parameterized\.)/y,
-  },
+  trigger: wordsWhere(['nose', 'pytest_lazyfixture', 'lazy_fixture', 'parameterized'], (word) =>
+    word.text === 'parameterized'
+      ? word.isDecorator && !word.member
+      : word.lead === 'from' || word.lead === 'import' || word.owner?.text === 'pytest',
+  ),
   check(context) {
     const { project, file, nodes } = context;
     const isOwn = (library: string): boolean => project.modules.find(library, file.path) !== undefined;

@@ -1,6 +1,7 @@
 import type { Report } from '../../engine/types.js';
 import { removeItem } from '../../layout/listing.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { startsOf, wordsIn } from '../checking/triggers.js';
 import { speaksOfPytest } from '../markers/receivers.js';
 import { lookUp } from '../names/scopes.js';
 import { argumentsPassedTo } from '../names/uses.js';
@@ -19,6 +20,7 @@ import {
 } from '../syntax/expressions.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
 import { FUNCTIONS } from '../syntax/statements.js';
+import { Word } from '../syntax/word.js';
 
 const TYPES = new Map(
   Object.entries({ int: 'int', long: 'int', float: 'float', complex: 'complex', str: 'str', string: 'str' }),
@@ -98,13 +100,15 @@ export const addoptionOptparse: PythonRule = {
     },
   ],
   trigger: {
-    words: ['addoption', '_addoption', 'type', 'help'],
-    find: ({ document: { text }, offsets }) => {
-      const direct = [...offsets('addoption'), ...offsets('_addoption')];
-      return direct.length > 0
-        ? [...direct, ...[...offsets('type'), ...offsets('help')].filter((at) => text[at + 4] === '=')]
-        : [];
-    },
+    words: ['addoption', '_addoption'],
+    // The keywords may be gathered in another statement.
+    find: (scan) =>
+      startsOf([
+        ...wordsIn(scan, 'addoption', '_addoption'),
+        ...['type', 'help']
+          .flatMap((name) => Word.all(scan.document, name))
+          .filter(({ isAssigned }) => isAssigned),
+      ]),
   },
   check: (context) =>
     context

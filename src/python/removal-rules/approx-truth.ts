@@ -1,6 +1,10 @@
 import { type PythonRule, report } from '../checking/rule.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { calledName } from '../names/resolve.js';
+import { words } from '../names/well-known.js';
 import { calleeOf, hasSplat, isTested, positionalsOf } from '../syntax/expressions.js';
+
+const TESTING_WORDS = words('assert if elif not and or while');
 
 export const approxTruth: PythonRule = {
   id: 'approx-truth',
@@ -17,7 +21,7 @@ author evidently meant. It is unsafe, since the test starts to check something.`
       after: `import pytest\n\nassert 1 / 3 == pytest.approx(0.333333)\n`,
     },
   ],
-  trigger: { words: ['approx'], at: /(?<=\b(?:assert|if|not|and|or|while)[\s(]{1,40}[\w.]{0,30})/y },
+  trigger: wordsWhere(['approx'], ({ lead }) => TESTING_WORDS.has(lead.replace('(', ''))),
   failsWith: ['AssertionError'],
   check: ({ project, source, nodes }) =>
     nodes('call')

@@ -1,8 +1,7 @@
 import type { Declarations } from '../../engine/declarations.js';
-import { matchesAt, type Scan } from '../../engine/trigger.js';
 import { predates } from '../../engine/version.js';
 import { type PythonRule, report } from '../checking/rule.js';
-import { FIXTURE_WORDS, fixtureDecorators } from '../checking/triggers.js';
+import { FIXTURE_WORDS, wordsWhere } from '../checking/triggers.js';
 import { insertLineAbove } from '../edit/statements.js';
 import { type Binding, bindingOf } from '../names/bindings.js';
 import { fixtureDecoratorOf } from '../names/marks.js';
@@ -13,14 +12,16 @@ import { descendantClassesOf, testClassesOf } from '../suite/families.js';
 import { accessOn, isTarget, keywordOf, lastName, stringOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { decoratorsOf, hasDecorator, ownerOf, parametersOf } from '../syntax/statements.js';
+import type { Word } from '../syntax/word.js';
 
-function find(scan: Scan): number[] {
-  const { text } = scan.document;
-  const isIndented = (offset: number): boolean => matchesAt(/(?<=[ \t]@[\w.]{0,30})/y, text, offset);
-  return fixtureDecorators(scan).filter((offset) => {
-    const decorators = isIndented(offset) ? text.slice(offset, text.indexOf('def ', offset)) : '';
-    return /\bscope\s*=\s*['"](?!function)/.test(decorators) && !/\n[ \t]+@classmethod\s/.test(decorators);
-  });
+function mayBeWideMethod(word: Word): boolean {
+  const heading =
+    word.isDecorator && word.arguments.some(({ keyword }) => keyword === 'scope') ? word.heading : undefined;
+  return (
+    heading !== undefined &&
+    heading.isNested &&
+    !heading.decorators.some(({ text }) => text === 'classmethod')
+  );
 }
 
 /** `self.NAME` of an attribute that the class body sets to data, which `cls` finds as well. */
@@ -58,7 +59,7 @@ export const classFixtureMethod: PythonRule = {
       after: `import pytest\n\n\nclass TestDb:\n    @pytest.fixture(scope="class")\n    @classmethod\n    def db(cls):\n        return {}\n\n    def test_db(self, db):\n        assert not db\n`,
     },
   ],
-  trigger: { words: FIXTURE_WORDS, find },
+  trigger: wordsWhere(FIXTURE_WORDS, mayBeWideMethod),
   check: ({ project, source, nodes, declared }) =>
     nodes('function_definition').flatMap((method) => {
       const owner = ownerOf(method);

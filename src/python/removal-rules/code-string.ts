@@ -2,6 +2,7 @@ import type { Edit, Report } from '../../engine/types.js';
 import { indentOf } from '../../layout/source.js';
 import type { Spelling } from '../../marks/row-reports.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { hasOwnLines } from '../edit/statements.js';
 import { bindingOf, scopeOf } from '../names/bindings.js';
 import { calledName } from '../names/resolve.js';
@@ -153,9 +154,9 @@ under \`exec\`, where it is meant not to compile or would overwrite a variable o
     },
   ],
   failsWith: ['TypeError'],
-  trigger: {
-    words: ['raises', 'warns'],
-    at: /\w+\s*\((?:[^(),]{1,200}|\s*\([^()]{1,500}\)),\s*(?:#.*\s*)?\(?(?:[urf]?['"]|[\w.[\]]+\s*[)%+]|\w+\.format\()/y,
-  },
+  trigger: wordsWhere(['raises', 'warns'], ({ positionals: [, code, more] }) => {
+    const [first] = code?.tokens() ?? [];
+    return first !== undefined && (first.kind === 'string' || (!more && first.text !== 'lambda'));
+  }),
   check: (context) => context.nodes('call').flatMap((call) => check(context, call)),
 };

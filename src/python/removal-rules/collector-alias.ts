@@ -1,4 +1,5 @@
 import { type PythonRule, report } from '../checking/rule.js';
+import { mayBePytests, wordsWhere } from '../checking/triggers.js';
 import { looksLikeTestNode } from '../markers/receivers.js';
 import { moduleOf } from '../names/imports.js';
 import { dottedNameOf } from '../names/resolve.js';
@@ -21,10 +22,11 @@ classes are in \`pytest\` itself.`,
     },
   ],
   failsWith: ['AttributeError'],
-  trigger: {
-    words: ['collect', ...NODE_CLASSES],
-    at: /(?<=\.)collect(?:\.| import)|(?<=(?:item|node|collector|parent|session)\.)[A-Z]/y,
-  },
+  trigger: wordsWhere(['collect', ...NODE_CLASSES], (word) =>
+    word.text === 'collect'
+      ? word.isAttribute && mayBePytests(word)
+      : ['item', 'node', 'collector', 'parent', 'session'].some((name) => word.owner?.text.endsWith(name)),
+  ),
   check(context) {
     const { project, source } = context;
     const imports = context.nodes('import_from_statement').flatMap((statement) => {

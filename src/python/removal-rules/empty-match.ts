@@ -1,8 +1,10 @@
 import { removeItem } from '../../layout/listing.js';
 import { type PythonRule, report } from '../checking/rule.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { calledName } from '../names/resolve.js';
 import { argumentOf } from '../rows/parametrizations.js';
 import { keywordOf, positionalsOf, stringOf } from '../syntax/expressions.js';
+import { tokensIn } from '../syntax/tokens.js';
 
 export const emptyMatch: PythonRule = {
   id: 'empty-match',
@@ -18,7 +20,12 @@ export const emptyMatch: PythonRule = {
       after: `import pytest\n\nwith pytest.raises(ValueError):\n    int("x")\n`,
     },
   ],
-  trigger: { words: ['match'], at: /match\s*=\s*[ru]?(?:""|'')/y },
+  trigger: wordsWhere(['match'], (word) => {
+    const [text] = word.isAssigned
+      ? tokensIn(word.document.text, { start: word.nextStart + 1, end: word.nextStart + 20 }, 1)
+      : [];
+    return text?.kind === 'string' && text.end - text.start <= 'r""'.length;
+  }),
   check: ({ project, source, nodes }) =>
     nodes('call').flatMap((call) => {
       const pattern = keywordOf(call, 'match')?.child('value');

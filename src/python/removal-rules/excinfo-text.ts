@@ -1,8 +1,8 @@
-import { isDefined, unique } from '../../engine/collections.js';
+import { unique } from '../../engine/collections.js';
 import { SAY_FROM_VERSION } from '../../engine/provenance.js';
-import { wordOffsets } from '../../engine/text.js';
 import type { Report } from '../../engine/types.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { startsOf, variableTaking, wordsIn } from '../checking/triggers.js';
 import { bindingsFedBy } from '../names/bindings.js';
 import { kindOf } from '../names/objects.js';
 import { readersOf } from '../names/scopes.js';
@@ -19,6 +19,7 @@ import {
   stringOf,
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
+import { Word } from '../syntax/word.js';
 
 const CHANGED_IN = '5.0';
 
@@ -95,13 +96,14 @@ pytest 5.0 or later is left alone.`,
   ],
   trigger: {
     words: ['raises'],
-    find({ document: { text }, offsets }) {
-      const lines = offsets('raises').map((at) => text.slice(text.lastIndexOf('\n', at) + 1, at + 400));
+    find(scan) {
       const names = unique(
-        lines.flatMap((line) => /^\s*(\w+) = |\)\s+as\s+(\w+)/.exec(line)?.slice(1).filter(isDefined) ?? []),
+        wordsIn(scan, 'raises').flatMap((call) => call.alias ?? variableTaking(call) ?? []),
       );
-      return names.flatMap((name) =>
-        wordOffsets(text, name).filter((at) => text[at - 1] === '(' && text[at + name.length] === ')'),
+      return startsOf(
+        names
+          .flatMap((name) => Word.all(scan.document, name))
+          .filter(({ member, lead, isAssigned }) => !member && !isAssigned && lead !== 'as'),
       );
     },
   },

@@ -5,9 +5,9 @@ import type { Document, Edit } from '../../engine/types.js';
 import type { Workspace } from '../../engine/workspace.js';
 import { insertItem } from '../../layout/listing.js';
 import { freshName, quoted } from '../../layout/style.js';
-import { takesAllOf } from '../../project/imports.js';
+import { reaches } from '../../project/imports.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
-import { enclosingFunctions, FIXTURE_WORDS, fixtureDecorators } from '../checking/triggers.js';
+import { FIXTURE_WORDS, startsOf } from '../checking/triggers.js';
 import { insertDefinitionBelow, removeLines } from '../edit/statements.js';
 import { bindingOf } from '../names/bindings.js';
 import { importsOf } from '../names/imports.js';
@@ -21,13 +21,13 @@ import { fixtureModulesOf, fixtureOptionOf, requestsOf } from '../suite/fixtures
 import { calleeOf, callOf, keywordOf, listingOf, stringOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { decoratorsOf, hasDecorator, nameOf, ownerOf, ownNodes, statementOf } from '../syntax/statements.js';
+import { Word } from '../syntax/word.js';
 
 const fixtureNamesIn = memoized((document: Document): string[] => {
-  if (!importsOf(document).mentionsPytest) return [];
-  const { text } = document;
-  const offsets = (word: string): number[] => wordOffsets(text, word);
-  const definitions = fixtureDecorators({ document, offsets }).map((at) => text.indexOf('def ', at));
-  return unique(definitions.flatMap((at) => /^def (\w+)/.exec(text.slice(at, at + 200))?.[1] ?? []));
+  const decorators = importsOf(document).mentionsPytest
+    ? FIXTURE_WORDS.flatMap((word) => Word.all(document, word))
+    : [];
+  return unique(decorators.flatMap((word) => (word.isDecorator ? (word.heading?.name ?? []) : [])));
 });
 
 const fixtureNamesOfModules = memoized((workspace: Workspace) =>
@@ -36,37 +36,38 @@ const fixtureNamesOfModules = memoized((workspace: Workspace) =>
   ),
 );
 
-function find({ document, workspace, offsets }: Scan): number[] {
-  const { text, path } = document;
+function find({ document, workspace }: Scan): number[] {
   const { graph } = Project.of(workspace);
   const imports = importsOf(document);
-  const callsOf = (callee: string): number[] =>
-    wordOffsets(text, callee).filter((at) => text[at + callee.length] === '(');
-  // A function that takes the fixture as an argument calls its value.
-  const isFree = (name: string, offset: number): boolean =>
-    text[offset - 1] === '.'
-      ? text.startsWith('self.', offset - 5) &&
-        fixtureNamesIn(document).includes(name) &&
-        text.includes(` def ${name}(`)
-      : !text.startsWith('def ', offset - 4) &&
-        !enclosingFunctions(text, offset).some(({ header }) =>
-          hasWord(header.slice(header.indexOf('(')), name),
-        );
-
-  const bare = new Set(FIXTURE_WORDS.flatMap(offsets).length > 0 ? fixtureNamesIn(document) : []);
-  const qualified: string[] = [];
   const fixtureNamesOf = fixtureNamesOfModules(workspace);
-  for (const stem of imports.stems) {
-    const modules = graph.filesCalled(stem, path);
-    for (const name of modules.length > 0 ? fixtureNamesOf(modules) : []) {
-      if (imports.bound?.includes(name) === true || takesAllOf(imports, stem)) bare.add(name);
-      else if (imports.bound?.includes(stem)) qualified.push(`${stem}.${name}`);
-    }
-  }
-  return [
-    ...[...bare].flatMap((name) => callsOf(name).filter((at) => isFree(name, at))),
-    ...qualified.flatMap(callsOf),
-  ];
+  const imported = imports.stems.flatMap((stem) =>
+    fixtureNamesOf(graph.filesCalled(stem, document.path)).filter(
+      (name) => reaches(imports, stem, name) || hasWord(document.text, 'super'),
+    ),
+  );
+  const words = unique([...fixtureNamesIn(document), ...imported]).flatMap((name) =>
+    Word.all(document, name),
+  );
+  const renamed = words.flatMap((word) => (word.next === 'as' ? Word.all(document, word.alias ?? '') : []));
+  // A function that takes the fixture as an argument calls its value.
+  const isArgument = (word: Word): boolean =>
+    word.functions.some(
+      ({ start, end, name }) =>
+        wordOffsets(document.text, word.text, { start, end }).length > Number(name === word.text),
+    );
+  const mayHoldFixtures = (owner: Word | undefined): boolean =>
+    !owner ||
+    owner.text === 'self' ||
+    Word.all(document, 'class').some(({ next }) => next === owner.text) ||
+    (imports.bound?.includes(owner.text) ?? true);
+  return startsOf(
+    [...words, ...renamed].filter(
+      (word) =>
+        word.isCalled &&
+        word.lead !== 'def' &&
+        (word.isAttribute ? mayHoldFixtures(word.owner) : !isArgument(word)),
+    ),
+  );
 }
 
 /** Whether any test or fixture of the project may ask for it. */

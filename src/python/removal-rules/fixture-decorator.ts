@@ -1,8 +1,7 @@
 import { SAY_FROM_VERSION } from '../../engine/provenance.js';
-import { matchesAt } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { type Context, type Extra, type PythonRule, report } from '../checking/rule.js';
-import { FIXTURE_WORDS } from '../checking/triggers.js';
+import { FIXTURE_WORDS, isAmongDecorators, wordsWhere } from '../checking/triggers.js';
 import { insertLineAbove, removeLines } from '../edit/statements.js';
 import { fixtureDecoratorOf, isFixtureFactory } from '../names/marks.js';
 import { dottedNameOf, nodesOf } from '../names/resolve.js';
@@ -11,7 +10,6 @@ import { argumentsOf, calleeOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { decoratorsOf, decoratorValue, FUNCTIONS, returnedBy } from '../syntax/statements.js';
 import { classMethodFixturesSince } from './class-fixture-method.js';
-import { decoratedFixtures } from './fixture-mark.js';
 
 const WRAPPING_LIBRARIES =
   /^(?:(?:unittest\.)?mock\.patch|freezegun\.|contextlib\.|functools\.|responses\.activate|requests_mock\.|moto\.|vcr\.|time_machine\.)/;
@@ -104,13 +102,7 @@ made a fixture twice is reported.`,
       after: `from unittest import mock\n\nimport pytest\n\n\n@pytest.fixture\ndef kiln():\n    return mock.Mock()\n`,
     },
   ],
-  trigger: {
-    words: FIXTURE_WORDS,
-    find: (scan) => [
-      ...decoratedFixtures(scan),
-      ...scan.offsets('fixture').filter((at) => matchesAt(/(?<!@[\w.]{0,30})\w+\(/y, scan.document.text, at)),
-    ],
-  },
+  trigger: wordsWhere(FIXTURE_WORDS, (word) => (word.isDecorator ? isAmongDecorators(word) : word.isCalled)),
   failsWith: ['ValueError', 'Failed'],
   check: (context) => [
     ...context.nodes('function_definition').flatMap((definition) => {

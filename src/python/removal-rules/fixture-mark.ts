@@ -1,21 +1,8 @@
-import type { Scan } from '../../engine/trigger.js';
 import { type PythonRule, report } from '../checking/rule.js';
-import { FIXTURE_WORDS, fixtureDecorators } from '../checking/triggers.js';
+import { FIXTURE_WORDS, isAmongDecorators, wordsWhere } from '../checking/triggers.js';
 import { removeLines } from '../edit/statements.js';
 import { fixtureDecoratorOf, markOf } from '../names/marks.js';
 import { decoratorsOf, decoratorValue, nameOf } from '../syntax/statements.js';
-
-/** Fixtures that have another decorator too. */
-export function decoratedFixtures(scan: Scan): number[] {
-  const { text } = scan.document;
-  return fixtureDecorators(scan).filter((offset) => {
-    const decorators = text.slice(
-      Math.max(0, text.lastIndexOf('def ', offset)),
-      text.indexOf('def ', offset),
-    );
-    return (decorators.match(/^[ \t]*@/gm)?.length ?? 0) > 1;
-  });
-}
 
 export const fixtureMark: PythonRule = {
   id: 'fixture-mark',
@@ -33,7 +20,7 @@ note reminds you that what it was meant to do has never happened.`,
     },
   ],
   failsWith: ['Failed'],
-  trigger: { words: FIXTURE_WORDS, find: decoratedFixtures },
+  trigger: wordsWhere(FIXTURE_WORDS, isAmongDecorators),
   check: ({ project, source, nodes }) =>
     nodes('function_definition')
       .filter((definition) => fixtureDecoratorOf(project, definition))

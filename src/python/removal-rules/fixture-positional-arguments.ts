@@ -1,5 +1,5 @@
 import { type PythonRule, report } from '../checking/rule.js';
-import { FIXTURE_WORDS } from '../checking/triggers.js';
+import { FIXTURE_WORDS, wordsWhere } from '../checking/triggers.js';
 import { isFixtureFactory } from '../names/marks.js';
 import { constantsOf } from '../names/uses.js';
 import { calleeOf, hasSplat, positionalsOf, stringOf } from '../syntax/expressions.js';
@@ -22,7 +22,7 @@ export const fixturePositionalArguments: PythonRule = {
     },
   ],
   failsWith: ['TypeError'],
-  trigger: { words: FIXTURE_WORDS, at: /\w+\s*\(\s*(?:#.*\s*)*(?![\s)#]|\w+\s*=|\*)/y },
+  trigger: wordsWhere(FIXTURE_WORDS, ({ positionals }) => positionals.length > 0),
   check: ({ project, source, nodes }) =>
     nodes('call').flatMap((call) => {
       const positionals = positionalsOf(call);

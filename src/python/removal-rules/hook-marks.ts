@@ -2,6 +2,7 @@ import { groupBy } from '../../engine/collections.js';
 import type { Edit, Range, Report } from '../../engine/types.js';
 import { HOOK_MARKS, HOOKSPEC_MARKS } from '../../marks/known-marks.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { insertLineAbove, removeLines, removeStatement } from '../edit/statements.js';
 import { markOf } from '../names/marks.js';
 import { dottedNameOf, nodesOf } from '../names/resolve.js';
@@ -80,7 +81,7 @@ All those of one hook become one decorator.`,
       after: `import pytest\n\n\n@pytest.hookimpl(tryfirst=True, hookwrapper=True)\ndef pytest_runtest_call(item):\n    yield\n`,
     },
   ],
-  trigger: { words: OPTIONS, at: /(?<=[.@])/y },
+  trigger: wordsWhere(OPTIONS, (word) => word.isAttribute || word.isDecorator),
   modern: ['hookimpl', 'hookspec'],
   check(context) {
     const settings = context.nodes('decorator', 'assignment').flatMap((node) => settingOf(context, node));

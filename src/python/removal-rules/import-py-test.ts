@@ -1,5 +1,6 @@
 import type { Edit, Report } from '../../engine/types.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { removeImportedName } from '../edit/imports.js';
 import { bindingOf, isReference } from '../names/bindings.js';
 import { moduleOf } from '../names/imports.js';
@@ -94,7 +95,10 @@ its uses in a file change together. \`import py\` stays where the file uses it f
       after: `import pytest\n\nslow = pytest.mark.slow\n`,
     },
   ],
-  trigger: { words: ['py'], at: /(?<!\.)py(?:\.test\b| import test\b)/y },
+  trigger: wordsWhere(
+    ['py'],
+    (word) => !word.isAttribute && (word.member?.text === 'test' || word.next === 'import'),
+  ),
   check(context) {
     const candidates = context.nodes('identifier').filter((name) => name.text === 'py');
     const imports = context

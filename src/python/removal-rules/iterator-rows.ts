@@ -1,8 +1,8 @@
-import { wordOffsets } from '../../engine/text.js';
-import { matchesAt, type Scan } from '../../engine/trigger.js';
-import type { Edit, Report } from '../../engine/types.js';
+import type { Scan } from '../../engine/trigger.js';
+import type { Document, Edit, Report } from '../../engine/types.js';
 import { cursorAt, fragment, Printer } from '../../layout/printer.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { startsOf } from '../checking/triggers.js';
 import { calledName, nodesOf, originsOfName } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { canRunAt } from '../names/timing.js';
@@ -15,17 +15,16 @@ import { parametrizeArguments } from '../rows/triggers.js';
 import { testClassesOf, testsFrom } from '../suite/families.js';
 import { bare, calleeOf, lastName, receiverOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
-import { skimBrackets } from '../syntax/skim.js';
 import { decoratorsOf, ownerOf, ownNodes, returnedBy, statementOf } from '../syntax/statements.js';
+import { type Token, tokensInside } from '../syntax/tokens.js';
+import { Word } from '../syntax/word.js';
 
 const ITERATORS =
   /^(?:builtins\.(?:zip|map|filter|enumerate|reversed|iter)|itertools\.(?!tee$)[\w.]+|six\.moves\.(?:zip|map|filter)|re\.finditer|glob\.iglob|os\.(?:walk|scandir)|csv\.(?:reader|DictReader))$/;
 /** These read their arguments when they are called. */
 const EAGER_ITERATORS = /^(?:itertools\.(?:product|permutations|combinations\w*)|re\.finditer)$/;
 const PATH_ITERATORS = words('glob rglob iterdir walk');
-const HEAD = /(?:argvalues\s*=\s*)?([\w.]*)(\(?)/y;
-const ASSIGNED = /(?<=\n[ \t]{0,40})\w+(?: = |=(?!=)|: [^=\n]{1,100} = )/y;
-const GIVES_COLLECTION = /^(?:list|tuple|range|sorted|set|np\..*|.*\.(?:items|keys|values|split))$/;
+const GIVES_COLLECTION = words('list tuple range sorted set items keys values split');
 const MAX_HELPER_DEPTH = 3;
 
 function isIteratorMethod(project: Project, call: Node): boolean {
@@ -111,33 +110,29 @@ function check({ project, source }: Context, { call, rows }: Parametrization): R
   return [report(rows, message + (unsafe ? sharing : ''), advice, edits, { unsafe })];
 }
 
-/** Whether the expression at `offset` is a generator, a call that may give an iterator, or a name for either. */
-function mayBeIterator(text: string, offset: number, depth = 0): boolean {
-  HEAD.lastIndex = offset;
-  const [, name = '', bracket] = HEAD.exec(text) ?? [];
-  if (bracket && name) return !GIVES_COLLECTION.test(name);
-  if (bracket) {
-    const {
-      starts: [first = offset, second],
-      end,
-    } = skimBrackets(text, HEAD.lastIndex - 1);
+/** Whether an expression is a generator, a call that may give an iterator, or a name for either. */
+function mayBeIterator(document: Document, tokens: readonly Token[], isNamed = false): boolean {
+  const [first, last] = [tokens[0], tokens.at(-1)];
+  if (tokens.some(({ text }) => text === 'for')) return true;
+  if (tokens.length > 1)
+    return last?.text === '(' && first?.text !== 'np' && !GIVES_COLLECTION.has(tokens.at(-2)?.text ?? '');
+  if (first?.kind === 'name')
     return (
-      /\sfor\s/.test(text.slice(first, second ?? end)) ||
-      text[end] === '.' ||
-      (second === undefined && depth < MAX_HELPER_DEPTH && mayBeIterator(text, first, depth + 1))
+      !isNamed && Word.all(document, first.text).some(({ value }) => mayBeIterator(document, value, true))
     );
-  }
-  if (depth > 0 || name === '' || name.includes('.')) return false;
-  const isAssigned = (at: number): boolean =>
-    matchesAt(ASSIGNED, text, at) && mayBeIterator(text, ASSIGNED.lastIndex, depth + 1);
-  return wordOffsets(text, name, { start: 0, end: offset }).some(isAssigned);
+  const inner = first?.text === '(' ? tokensInside(document.text, first) : [];
+  const isTuple = inner.find(({ text }) => text === ',' || text === 'for')?.text === ',';
+  return inner.length > 0 && !isTuple && mayBeIterator(document, inner, isNamed);
 }
 
 function find(scan: Scan): number[] {
-  const { text } = scan.document;
-  return parametrizeArguments(scan)
-    .flatMap((starts) => starts.find((at) => text.startsWith('argvalues', at)) ?? starts[1] ?? [])
-    .filter((offset) => mayBeIterator(text, offset));
+  const { document } = scan;
+  const rows = parametrizeArguments(scan).flatMap(
+    (items) => items.find(({ keyword }) => keyword === 'argvalues') ?? items[1] ?? [],
+  );
+  return startsOf(
+    rows.filter((item) => document.text[item.start] !== '[' && mayBeIterator(document, item.tokens())),
+  );
 }
 
 export const iteratorRows: PythonRule = {

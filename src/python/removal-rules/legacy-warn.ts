@@ -1,5 +1,6 @@
 import { cursorAt, fragment, group, Printer } from '../../layout/printer.js';
 import { type PythonRule, report } from '../checking/rule.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { importsFor } from '../edit/imports.js';
 import { looksLikeTestNode, speaksOfPytest } from '../markers/receivers.js';
 import type { Binding } from '../names/bindings.js';
@@ -27,16 +28,15 @@ counterpart and is dropped. A call that also gives a location is reported.`,
     },
   ],
   failsWith: ['TypeError', 'AttributeError'],
-  trigger: {
-    words: ['warn'],
-    find: ({ document: { text }, offsets }) =>
-      offsets('warn').filter(
-        (at) =>
-          text[at - 1] === '.' &&
-          !/(?:warnings|log\w*)\.$/i.test(text.slice(Math.max(0, at - 12), at)) &&
-          /pytest|config\.warn|request/.test(text),
-      ),
-  },
+  trigger: wordsWhere(['warn'], ({ isAttribute, owner, document }) => {
+    const name = owner?.text.toLowerCase() ?? '';
+    return (
+      isAttribute &&
+      name !== 'warnings' &&
+      !name.includes('log') &&
+      ['pytest', 'config.warn', 'request'].some((part) => document.text.includes(part))
+    );
+  }),
   modern: ['PytestWarning', 'warnings'],
   check: (context) =>
     context.nodes('call').flatMap((call) => {

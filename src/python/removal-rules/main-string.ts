@@ -1,6 +1,7 @@
 import type { Edit } from '../../engine/types.js';
 import { quoted } from '../../layout/style.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { mayBePytests, wordsWhere } from '../checking/triggers.js';
 import { calledName } from '../names/resolve.js';
 import { isText } from '../names/values.js';
 import { argumentFor, bare, rootOf, stringOf } from '../syntax/expressions.js';
@@ -46,13 +47,11 @@ as it did inside pytest.`,
     },
   ],
   failsWith: ['TypeError'],
-  trigger: {
-    words: ['main'],
-    find: ({ document: { text }, offsets }) =>
-      offsets('main').filter(
-        (at) => /^\w+\(\s*[^\s)[]/.test(text.slice(at, at + 80)) && /\bpy\.?test\b/.test(text),
-      ),
-  },
+  trigger: wordsWhere(
+    ['main'],
+    (word) =>
+      word.arguments.slice(0, 1).some((first) => first.tokens()[0]?.text !== '[') && mayBePytests(word),
+  ),
   check: (context) =>
     context.nodes('call').flatMap((call) => {
       const argument = argumentFor(call, 0, 'args');

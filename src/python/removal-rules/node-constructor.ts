@@ -1,10 +1,9 @@
-import { offsetsOf, wordOffsets } from '../../engine/text.js';
-import { matchesAt, type Scan } from '../../engine/trigger.js';
+import type { Scan } from '../../engine/trigger.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { cursorAt, fragment, group, type Part, Printer } from '../../layout/printer.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { mayBePytests, wordsIn } from '../checking/triggers.js';
 import { nodeKinds } from '../markers/receivers.js';
-import { importsOf } from '../names/imports.js';
 import { classMember, dottedNameOf, externalBasesOf, lineageOf, nodesOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { ALL_NODE_CLASSES, words } from '../names/well-known.js';
@@ -19,11 +18,11 @@ import {
   positionalsOf,
   receiverOf,
 } from '../syntax/expressions.js';
+import { lexedOf } from '../syntax/lexer.js';
 import type { Node } from '../syntax/node.js';
-import { argumentStarts } from '../syntax/skim.js';
 import { nameOf, parametersOf } from '../syntax/statements.js';
+import type { Word } from '../syntax/word.js';
 
-const CONSTRUCTED_OR_DERIVED_FROM = /\w+(?:\.from_parent)?\(|(?<=\bclass \w{1,99}\([\w.,\s]{0,200})/y;
 const COLLECTION_HOOKS = ['pytest_collect_file', 'pytest_pycollect_makemodule', 'pytest_pycollect_makeitem'];
 
 const FILE_CLASSES = words('File Module Package FSCollector DoctestModule DoctestTextfile');
@@ -166,22 +165,13 @@ function checkClass({ project }: Context, definition: Node): Report[] {
   ];
 }
 
-/** pytest's node classes where they are called or derived from, and the classes of this file that derive from them. */
-function find({ document, offsets }: Scan): number[] {
-  const { text } = document;
-  const named = [...ALL_NODE_CLASSES].flatMap(offsets);
-  const importsByName = named.length > 0 && importsOf(document).renamesPytest;
-  const own = named
-    .filter(
-      (offset) => importsByName || matchesAt(/(?<=\b(?:_?pytest|py\.test)(?:\.\w{1,9})?\.)/y, text, offset),
-    )
-    .filter((offset) => matchesAt(CONSTRUCTED_OR_DERIVED_FROM, text, offset));
-  const isPlugin = own.length > 0 || COLLECTION_HOOKS.some((hook) => offsets(hook).length > 0);
-  if (!isPlugin) return [];
-  const constructed = offsetsOf(text, /\b[A-Z]\w*(?:\.from_parent)?\(/g).filter(
-    (at) => argumentStarts(text, at).length > 1 || text.startsWith('(parent', text.indexOf('(', at)),
-  );
-  return [...own, ...constructed, ...wordOffsets(text, 'class')];
+/** A file that makes nodes or derives from their classes is read whole. */
+function find(scan: Scan): readonly number[] {
+  const isMadeOrDerived = (word: Word): boolean =>
+    mayBePytests(word) && (word.last.isCalled || word.heading?.isClass === true);
+  const isPlugin =
+    wordsIn(scan, ...COLLECTION_HOOKS).length > 0 || wordsIn(scan, ...ALL_NODE_CLASSES).some(isMadeOrDerived);
+  return isPlugin ? lexedOf(scan.document).lines.starts : [];
 }
 
 export const nodeConstructor: PythonRule = {

@@ -1,8 +1,8 @@
 import { uniqueBy } from '../../engine/collections.js';
-import { wordOffsets } from '../../engine/text.js';
-import { matchesAt, type Scan } from '../../engine/trigger.js';
+import type { Scan } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { startsOf, wordsIn } from '../checking/triggers.js';
 import { bindingOf } from '../names/bindings.js';
 import { importsOf } from '../names/imports.js';
 import { nodesOf } from '../names/resolve.js';
@@ -11,6 +11,7 @@ import { testsFrom } from '../suite/families.js';
 import { namingOf } from '../suite/naming.js';
 import { isTarget } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
+import { Word } from '../syntax/word.js';
 import { decoratedBy } from './nose/family.js';
 import { checkMethod } from './nose/methods.js';
 import { checkModule } from './nose/module.js';
@@ -49,17 +50,16 @@ function checkName(context: Context, name: Node): Report[] {
   return scope?.is('class_definition') ? checkMethod(context, name, scope) : checkAttribute(context, name);
 }
 
-/** The hooks' names where something is bound to them, and imports that may bring them unnamed. */
-function find({ document, offsets }: Scan): number[] {
-  const { text, path } = document;
-  const stars =
-    importsOf(document).starred.length > 0 && namingOf(path).isTestFile(path)
-      ? wordOffsets(text, 'import').slice(0, 1)
-      : [];
-  return [
-    ...HOOKS.flatMap(offsets).filter((at) => matchesAt(/(?<=\bdef[ \t]{1,9})|\w+(?![\w('"])/y, text, at)),
-    ...stars,
-  ];
+/** The hooks' names where something may be bound to them, and imports that may bring them unnamed. */
+function find(scan: Scan): number[] {
+  const { document } = scan;
+  const takesAll =
+    importsOf(document).starred.length > 0 && namingOf(document.path).isTestFile(document.path);
+  const mayBeBound = ({ lead, next }: Word): boolean => lead === 'def' || !['(', '"', "'"].includes(next);
+  return startsOf([
+    ...wordsIn(scan, ...HOOKS).filter(mayBeBound),
+    ...(takesAll ? Word.all(document, 'import').slice(0, 1) : []),
+  ]);
 }
 
 export const noseSetup: PythonRule = {

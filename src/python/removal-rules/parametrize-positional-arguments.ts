@@ -1,5 +1,6 @@
-import { matchesAt, type Scan } from '../../engine/trigger.js';
+import type { Scan } from '../../engine/trigger.js';
 import { type PythonRule, report } from '../checking/rule.js';
+import { startsOf } from '../checking/triggers.js';
 import { parametrizationOf } from '../rows/parametrizations.js';
 import { parametrizeArguments } from '../rows/triggers.js';
 import { hasSplat, positionalsOf } from '../syntax/expressions.js';
@@ -7,8 +8,11 @@ import { hasSplat, positionalsOf } from '../syntax/expressions.js';
 const KEYWORD_ONLY = ['indirect', 'ids', 'scope'];
 
 function find(scan: Scan): number[] {
-  const thirdArguments = parametrizeArguments(scan).flatMap((starts) => starts[2] ?? []);
-  return thirdArguments.filter((offset) => !matchesAt(/\w+\s*=|\*/y, scan.document.text, offset));
+  return startsOf(
+    parametrizeArguments(scan)
+      .flatMap((items) => items.slice(2, 3))
+      .filter(({ keyword }) => !keyword),
+  );
 }
 
 export const parametrizePositionalArguments: PythonRule = {

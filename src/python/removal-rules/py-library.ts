@@ -1,6 +1,7 @@
 import type { Edit } from '../../engine/types.js';
 import { isGuarded } from '../checking/guards.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { mayBePytests, wordsWhere } from '../checking/triggers.js';
 import { dottedNameOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { readsThroughVariable } from '../names/uses.js';
@@ -111,7 +112,13 @@ twin in the standard library become that twin; the others are reported. A projec
       after: `import shutil\n\nWIDTH = shutil.get_terminal_size().columns\n`,
     },
   ],
-  trigger: { words: ['py'], at: /(?<![.\w/-])py(?:\.(?!path\b|test\b|error\b)[a-z]| import )/y },
+  trigger: wordsWhere(['py'], (word) => {
+    const part = word.member;
+    const isKept = part?.text === 'test' || (part?.text === 'path' && part.member?.text === 'local');
+    return (
+      !word.isAttribute && (word.lead === 'from' || (part !== undefined && !isKept && mayBePytests(word)))
+    );
+  }),
   check(context) {
     const { project, file, declared } = context;
     const uses = usesIn(context);

@@ -5,6 +5,7 @@ import { insertItem } from '../../layout/listing.js';
 import { quoted } from '../../layout/style.js';
 import { OUTCOME_MARKS } from '../../marks/known-marks.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { mayBePytests, wordsWhere } from '../checking/triggers.js';
 import { bindingOf, scopeOf } from '../names/bindings.js';
 import { fixtureDecoratorOf, isFixtureFactory, markOf } from '../names/marks.js';
 import { kindOfBinding, type ObjectKind } from '../names/objects.js';
@@ -159,7 +160,7 @@ at import is reported. A project that sets \`pytest.config\` itself is left alon
     },
   ],
   failsWith: ['AttributeError'],
-  trigger: { words: ['config'], at: /(?<=\b(?:pytest|py\.test|pt)\.|\bfrom pytest import [\w, (]{0,200})/y },
+  trigger: wordsWhere(['config'], mayBePytests),
   check(context) {
     const inCode = mentionsAmong(context.project, context.nodes('identifier', 'attribute')).filter(
       ({ dotted }) => dotted === 'pytest.config',

@@ -1,7 +1,11 @@
+import { lazily } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
-import { matchesAt, type Scan } from '../../engine/trigger.js';
+import type { Scan } from '../../engine/trigger.js';
 import { FACTS } from '../../facts/index.js';
 import type { PythonRule } from '../checking/rule.js';
+import { startsOf, wordsIn } from '../checking/triggers.js';
+import { tokensIn } from '../syntax/tokens.js';
+import type { Word } from '../syntax/word.js';
 import {
   checkConfig,
   checkExitStatus,
@@ -9,25 +13,29 @@ import {
   checkOutcomeKeys,
   checkOutcomeKeyword,
 } from './pytester/calls.js';
-import { checkPatterns } from './pytester/patterns.js';
+import { checkPatterns, PATTERN_WORDS } from './pytester/patterns.js';
 
 const METHODS = ['assert_outcomes', 'parseoutcomes', 'fnmatch_lines', 'fnmatch_lines_random', 'ret'];
 const FIXTURES = ['testdir', 'pytester'];
 
-function find({ document: { text }, offsets }: Scan): number[] {
-  const fixtures = FIXTURES.flatMap(offsets);
-  const options = text.includes('--')
-    ? Object.keys(FACTS.options).flatMap((option) => wordOffsets(text, option.slice(2)))
-    : [];
-  const mayHaveChanged = (at: number): boolean =>
-    !text.startsWith('fnmatch', at) || /SKIP|XFAIL|XPASS/.test(text);
-  const methods = METHODS.flatMap(offsets).filter(
-    (at) => text[at - 1] === '.' && mayHaveChanged(at) && matchesAt(/ret == 2|(?!ret\b)/y, text, at),
-  );
+function find(scan: Scan): number[] {
+  const { text } = scan.document;
+  const fixtures = wordsIn(scan, ...FIXTURES);
+  const options =
+    fixtures.length > 0
+      ? Object.keys(FACTS.options).flatMap((option) => wordOffsets(text, option.slice(2)))
+      : [];
+  const mayHaveChanged = lazily(() => PATTERN_WORDS.some((word) => text.includes(word)));
+  const isSuspect = (method: Word): boolean => {
+    if (method.text.startsWith('fnmatch')) return mayHaveChanged();
+    return (
+      method.text !== 'ret' || tokensIn(text, { start: method.end, end: text.length }, 2)[1]?.text === '2'
+    );
+  };
+  const methods = wordsIn(scan, ...METHODS).filter((word) => word.isAttribute && isSuspect(word));
   return [
-    ...methods,
-    ...fixtures.filter((at) => matchesAt(/\w+\.config\b/y, text, at)),
-    ...(fixtures.length > 0 ? options : []),
+    ...startsOf([...methods, ...fixtures.filter(({ member }) => member?.text === 'config')]),
+    ...options,
   ];
 }
 

@@ -1,14 +1,14 @@
-import { matchesAt, type Scan } from '../../engine/trigger.js';
+import { hasWord } from '../../engine/text.js';
 import type { Report } from '../../engine/types.js';
 import { insertItem } from '../../layout/listing.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
-import { enclosingFunctions } from '../checking/triggers.js';
+import { mayBePytests, wordsWhere } from '../checking/triggers.js';
 import { calledName } from '../names/resolve.js';
 import { marksIn } from '../suite/applied.js';
 import { argumentsOf, hasSplat, keywordOf, listingOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
-import { argumentStarts } from '../syntax/skim.js';
 import { FUNCTIONS } from '../syntax/statements.js';
+import type { Item, Word } from '../syntax/word.js';
 
 function checkSkip({ source }: Context, call: Node): Report[] {
   const list = call.child('arguments');
@@ -65,18 +65,15 @@ const CHECKS = new Map<string | undefined, typeof checkSkip>([
   ['pytest.param', checkParam],
 ]);
 
-function find({ document, offsets }: Scan): number[] {
-  const { text } = document;
-  const isOutsideFunctions = (at: number): boolean =>
-    text[at + 'skip'.length] === '(' &&
-    !text.startsWith('mark.', at - 5) &&
-    enclosingFunctions(text, at).length === 0;
-  const hasOddKeyword = (at: number): boolean =>
-    text[at + 'param'.length] === '(' &&
-    argumentStarts(text, at).some((start) =>
-      matchesAt(/(?!id\b|marks\b)\w+\s*=(?!=)|marks=[^\n]*usefixtures/y, text, start),
-    );
-  return [...offsets('skip').filter(isOutsideFunctions), ...offsets('param').filter(hasOddKeyword)];
+function mayBeRefused(word: Word): boolean {
+  if (!word.isCalled) return false;
+  if (word.text !== 'param')
+    return word.owner?.text !== 'mark' && mayBePytests(word) && word.functions.length === 0;
+  const isOdd = (item: Item): boolean =>
+    item.keyword === 'marks'
+      ? item.tokens().some(({ start, end }) => hasWord(word.document.text.slice(start, end), 'usefixtures'))
+      : ![undefined, 'id', '*'].includes(item.keyword);
+  return word.arguments.some(isOdd);
 }
 
 export const refusedCall: PythonRule = {
@@ -94,7 +91,7 @@ export const refusedCall: PythonRule = {
       after: `import pytest\n\npytest.skip("not here", allow_module_level=True)\n`,
     },
   ],
-  trigger: { words: ['skip', 'param'], find },
+  trigger: wordsWhere(['skip', 'param'], mayBeRefused),
   failsWith: ['TypeError', 'ValueError'],
   check: (context) =>
     context.calls().flatMap((call) => CHECKS.get(calledName(context.project, call))?.(context, call) ?? []),

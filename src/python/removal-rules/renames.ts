@@ -83,8 +83,7 @@ function attributeSites({ project, source, nodes }: Context, { from, to }: Renam
 
 function fixtureSites({ project, source, file, nodes }: Context, { from, to }: Rename): Sites {
   const named = nodes('identifier', 'string').filter((node) => (stringOf(node) ?? node.text) === from);
-  if (named.length === 0 || project.graph.anyMatches(from, new RegExp(`def ${from}\\(`), file.path))
-    return [];
+  if (named.length === 0 || project.hasWord(from, file.path, ({ lead }) => lead === 'def')) return [];
   return named.flatMap((node): Sites => {
     const call = passingOf(node)?.call;
     if (node.is('string')) {

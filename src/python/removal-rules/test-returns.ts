@@ -1,7 +1,7 @@
 import type { Scan } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
-import { enclosingFunctions } from '../checking/triggers.js';
+import { startsOf, wordsIn } from '../checking/triggers.js';
 import { markOf } from '../names/marks.js';
 import { meaningsOf, nodesOf } from '../names/resolve.js';
 import { perProject } from '../project/project.js';
@@ -48,12 +48,16 @@ function check({ project }: Context, statement: Node): Report[] {
     : [];
 }
 
-function find({ document: { text, path }, offsets }: Scan): number[] {
+function find(scan: Scan): number[] {
+  const { path } = scan.document;
   const naming = namingOf(path);
-  const returns = naming.isTestFile(path)
-    ? offsets('return').filter((at) => text[at + 'return'.length] === ' ')
-    : [];
-  return returns.filter((at) => naming.isTestFunction(enclosingFunctions(text, at, 1)[0]?.name ?? ''));
+  const returns = naming.isTestFile(path) ? wordsIn(scan, 'return') : [];
+  return startsOf(
+    returns.filter(
+      (word) =>
+        naming.isTestFunction(word.functions[0]?.name ?? '') && word.line.at(-1)?.start !== word.start,
+    ),
+  );
 }
 
 export const testReturns: PythonRule = {

@@ -2,9 +2,11 @@ import { SAY_FROM_VERSION } from '../../engine/provenance.js';
 import type { Report } from '../../engine/types.js';
 import { AMBIGUOUS_NAMES } from '../../marks/row-verdict.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { startsOf } from '../checking/triggers.js';
 import { isParam } from '../names/marks.js';
 import { elementsOf, type Meaning } from '../names/resolve.js';
 import { parametrizationOf, rowWidthOf } from '../rows/parametrizations.js';
+import { parametrizeArguments } from '../rows/triggers.js';
 import { hasSplat, stringOf, STRINGS } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS } from '../syntax/statements.js';
@@ -61,6 +63,21 @@ where a row cannot be spread that way, or the suite comes from an older pytest. 
       after: `import pytest\n\npytestmark = pytest.mark.parametrize("n", [1, 2])\n`,
     },
   ],
-  trigger: { words: ['parametrize'], at: /\w+\s*\(\s*(?:argnames\s*=\s*)?['"]\s*\w+\s*,\s*['"]/y },
+  trigger: {
+    words: ['parametrize'],
+    find: (scan) =>
+      startsOf(
+        parametrizeArguments(scan)
+          .flatMap((items) => items[0]?.tokens() ?? [])
+          .filter(
+            ({ kind, start, end }) =>
+              kind === 'string' &&
+              scan.document.text
+                .slice(start, end - 1)
+                .trimEnd()
+                .endsWith(','),
+          ),
+      ),
+  },
   check: (context) => context.nodes('call').flatMap((call) => check(context, call)),
 };

@@ -1,6 +1,7 @@
 import type { Edit } from '../../engine/types.js';
 import { quoted } from '../../layout/style.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { wordsWhere } from '../checking/triggers.js';
 import { blockLines } from '../edit/statements.js';
 import { isIterated } from '../markers/flow.js';
 import { bindingOf } from '../names/bindings.js';
@@ -126,10 +127,11 @@ records in the same way. A recorder whose \`pop\` is used, or that is passed on,
     },
   ],
   failsWith: ['TypeError'],
-  trigger: {
-    words: ['warns'],
-    at: /\w+\s*\(\s*(?:(?:expected_warning\s*=\s*)?(?:None\b|[a-z_]\w*\s*[,)])|[^,\n]{1,200}\belse\s+None\b)/y,
-  },
+  trigger: wordsWhere(['warns'], ({ arguments: [expected] }) => {
+    const names = (expected?.tokens() ?? []).map(({ text }) => text);
+    const isVariable = names.length === 1 && names.join() === names.join().toLowerCase();
+    return isVariable || names.includes('None');
+  }),
   modern: ['catch_warnings', 'nullcontext'],
   check: (context) =>
     context.nodes('call').flatMap((call) => {

@@ -1,8 +1,8 @@
 import { groupBy, isDefined, unique } from '../../engine/collections.js';
-import { wordOffsets } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
+import { startsOf, wordsIn } from '../checking/triggers.js';
 import { disturbs, effectsOf, onInstance } from '../names/effects.js';
 import { fixtureDecoratorOf, markOf } from '../names/marks.js';
 import { calledName, lineageOf } from '../names/resolve.js';
@@ -13,7 +13,6 @@ import { isUnitTestClass } from '../suite/collect.js';
 import { familyOf, testsFrom } from '../suite/families.js';
 import { namingOf } from '../suite/naming.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
-import { definedAt } from '../syntax/outline.js';
 import {
   decoratorsOf,
   decoratorValue,
@@ -23,7 +22,7 @@ import {
   parametersOf,
   statementOf,
 } from '../syntax/statements.js';
-import { Summary } from '../syntax/summary.js';
+import { Word } from '../syntax/word.js';
 import { casesOf } from './yields/cases.js';
 import { inlineEdits } from './yields/inline.js';
 import { decoratorEdits, hookEdits, type YieldTest } from './yields/over-generator.js';
@@ -134,18 +133,15 @@ function check(context: Context): Report[] {
   });
 }
 
-function find({ document, offsets }: Scan): number[] {
-  const naming = namingOf(document.path);
-  const hasTests = wordOffsets(document.text, 'def').some((at) =>
-    naming.isTestFunction(definedAt(document.text, at) ?? ''),
+function find(scan: Scan): number[] {
+  const { document } = scan;
+  const { isTestFunction } = namingOf(document.path);
+  const hasTests = Word.all(document, 'def').some(({ next }) => isTestFunction(next));
+  return startsOf(
+    (hasTests ? wordsIn(scan, 'yield') : []).filter(({ functions }) =>
+      isTestFunction(functions[0]?.name ?? ''),
+    ),
   );
-  const isInTest = (offset: number): boolean => {
-    const innermost = Summary.of(document)
-      .around(offset)
-      .findLast(({ kind }) => kind === 'function');
-    return naming.isTestFunction(innermost?.names[0] ?? '');
-  };
-  return hasTests ? offsets('yield').filter(isInTest) : [];
 }
 
 export const yieldTest: PythonRule = {

@@ -1,65 +1,69 @@
-import { cached } from '../../engine/collections.js';
-import { wordOffsets } from '../../engine/text.js';
-import { matchesAt, type Scan } from '../../engine/trigger.js';
+import { cached, uniqueBy } from '../../engine/collections.js';
+import type { Scan } from '../../engine/trigger.js';
 import type { Document } from '../../engine/types.js';
+import { startsOf, wordsIn } from '../checking/triggers.js';
 import { Project } from '../project/project.js';
-import { argumentStarts, skimBrackets } from '../syntax/skim.js';
+import { tokensIn } from '../syntax/tokens.js';
+import { type Item, itemsIn, Word } from '../syntax/word.js';
 
-const CALLED = /\w+(?:\s*\.\s*\w+)*[\s)]*\(/y;
-const NOT_A_WRAPPER =
-  /mark\.parametrize\b|(?<=\b(?:marks=|pytestmark = |applymarker\(|add_marker\()[\w.]{0,60})|(?<=\bpytest\.)(?!mark\b)/y;
-const NAMED_CONDITION =
-  /(?<=(?:\w = |return )[\w.]{0,60})mark\.(?:skipif\(\s*[^\s([]|xfail\(\s*(?![\s([]|\w+\s*,))/y;
-const MARK_LIST = /(?<=[(,]\s{0,200})marks=\[|pytestmark = \[/y;
-const KEYWORD = /\w+\s*=(?!=)|\*\*/y;
+const TAKES_A_MARK = new Set(['marks=', 'pytestmark=', 'applymarker(', 'add_marker(']);
 
 /** A wrapper has a positional argument, or is called again. `name = skipif(condition, reason=…)` is a whole mark. */
-function mayWrap(text: string, offset: number): boolean {
-  if (matchesAt(/(?<=\b(?:map|getattr)\([\w.]{0,60})/y, text, offset)) return true;
-  if (!matchesAt(CALLED, text, offset) || matchesAt(NOT_A_WRAPPER, text, offset)) return false;
-  const { starts, end } = skimBrackets(text, text.indexOf('(', offset));
-  const positionals = starts.filter((start) => !matchesAt(KEYWORD, text, start)).length;
-  const hasReason = starts.some((start) => text.startsWith('reason', start));
-  const isWholeMark = positionals === 1 && hasReason && matchesAt(NAMED_CONDITION, text, offset);
-  return (positionals > 0 && !isWholeMark) || matchesAt(/[\s)]*(?:\(|\.with_args)/y, text, end);
+function mayWrap(word: Word): boolean {
+  const { document, last, lead } = word;
+  if (lead === 'map(' || lead === 'getattr(') return true;
+  const isOtherMember = word.owner?.text === 'pytest' && word.text !== 'mark';
+  if (last.text === 'parametrize' || isOtherMember || TAKES_A_MARK.has(lead) || lead === 'def') return false;
+  const isCalledAt = (start: number): boolean => {
+    const [first, second] = tokensIn(document.text, { start, end: document.text.length }, 2).map(
+      ({ text }) => text,
+    );
+    return first === '(' || (first === ')' && second === '(') || (first === '.' && second === 'with_args');
+  };
+  if (!last.isCalled) return last.next === ')' && isCalledAt(last.end);
+  const { items, end } = itemsIn(document, last.nextStart);
+  const [first, more] = items.filter(
+    ({ keyword, start }) => keyword === undefined || (keyword === '*' && document.text[start + 1] !== '*'),
+  );
+  const isWholeMark =
+    !more &&
+    last.text === 'skipif' &&
+    (lead === 'return' || lead.endsWith('=')) &&
+    items.some(({ keyword }) => keyword === 'reason') &&
+    first?.tokens()[0]?.kind !== 'group';
+  return (first !== undefined && !isWholeMark) || isCalledAt(end);
 }
 
 /** The items of `pytestmark = [...]` and `marks=[...]`, which are marks and no rows. */
-function listedMarks(text: string): Set<number> {
-  const lists = ['marks', 'pytestmark']
-    .flatMap((word) => wordOffsets(text, word))
-    .filter((offset) => matchesAt(MARK_LIST, text, offset));
-  const items = lists.flatMap((offset) => skimBrackets(text, text.indexOf('[', offset)).starts);
-  return new Set(
-    items.map((start) => (text.startsWith('pytest.', start) ? start + 'pytest.'.length : start)),
-  );
+function listedMarks(document: Document): Set<number> {
+  const lists = [
+    ...Word.all(document, 'marks').filter(({ lead }) => lead.endsWith(',')),
+    ...Word.all(document, 'pytestmark'),
+  ].flatMap(({ value }) => value.slice(0, 1).filter(({ text }) => text === '['));
+  return new Set(lists.flatMap(({ start }) => startsOf(itemsIn(document, start).items)));
+}
+
+/** Where `mark`, or a name that may stand for one, stands. */
+export function markWords({ document, workspace }: Scan, withDecorators = true): Word[] {
+  const { uses, decorators } = Project.of(workspace).aliases.in(document);
+  return [...uses, ...(withDecorators ? decorators : [])].map((start) => new Word(document, start));
 }
 
 /** Where a mark, or a name that may stand for one, may be called on a row. */
-export function markCalls({ document, workspace }: Scan): number[] {
-  const { text } = document;
-  const calls = Project.of(workspace)
-    .aliases.in(document)
-    .uses.filter((offset) => mayWrap(text, offset));
-  const listed = calls.length > 0 ? listedMarks(text) : undefined;
-  return calls.filter((offset) => !listed?.has(offset));
+export function markCalls(scan: Scan): number[] {
+  const calls = markWords(scan, false).filter(mayWrap);
+  const listed = calls.length > 0 ? listedMarks(scan.document) : undefined;
+  return startsOf(calls.filter(({ root }) => !listed?.has(root.start)));
 }
 
-/** Where `mark`, or a name that may stand for a mark, starts text that matches the sticky `pattern`. */
-export function marksMatching({ document, workspace }: Scan, pattern: RegExp): number[] {
-  const { uses, decorators } = Project.of(workspace).aliases.in(document);
-  return [...uses, ...decorators].filter((offset) => matchesAt(pattern, document.text, offset));
-}
+const callsByDocument = new WeakMap<Document, Item[][]>();
 
-const callsByDocument = new WeakMap<Document, number[][]>();
-
-/** Where the arguments start, for each call that may be of `parametrize`. The trigger must list that word. */
-export function parametrizeArguments(scan: Scan): number[][] {
-  const { text } = scan.document;
-  return cached(callsByDocument, scan.document, () => {
-    const direct = scan.offsets('parametrize').filter((offset) => matchesAt(/\w+\s*\(/y, text, offset));
-    return [...new Set([...direct, ...marksMatching(scan, /\w+\(/y)])].map((offset) =>
-      argumentStarts(text, offset),
-    );
-  });
+/** The arguments of each call that may be of `parametrize`. The trigger must list that word. */
+export function parametrizeArguments(scan: Scan): Item[][] {
+  return cached(callsByDocument, scan.document, () =>
+    uniqueBy(
+      [...wordsIn(scan, 'parametrize'), ...markWords(scan)].filter(({ isCalled }) => isCalled),
+      ({ start }) => start,
+    ).map((call) => call.arguments),
+  );
 }

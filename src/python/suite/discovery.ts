@@ -92,7 +92,8 @@ function plainlyHoldsTests(project: Project, path: string): boolean {
     const offsets = offsetsOf(file.text, /\bassert/g);
     return file.nodesAround(offsets, ['assert_statement', 'call']).some(isCheck);
   };
-  const usesPytest = bindingsIn(file.root, 'pytest').length > 0 || importsOf(file.document).renamesPytest;
+  const usesPytest =
+    bindingsIn(file.root, 'pytest').length > 0 || importsOf(file.document).fromPytest.length > 0;
   return testsOf(project, file).length > 0 && (usesPytest || checks());
 }
 

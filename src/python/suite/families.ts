@@ -12,9 +12,9 @@ import { follow, type Mentions, testFilesAmong } from './reach.js';
 const mentionsOfClass = perProject((project, definition: Node): readonly Mentions[] => {
   const { document } = definition.file;
   const seeds = [{ document, offsets: wordOffsets(document.text, nameOf(definition)) }];
-  return follow(project, seeds, (entries, summary, offset) => {
+  return follow(project, seeds, (entries, word) => {
     const isInFunction = entries.slice(0, -1).some(({ kind }) => kind === 'function');
-    return !isInFunction || entries.at(-1)?.kind === 'class' || summary.lineAt(offset)[0]?.text === 'return';
+    return !isInFunction || entries.at(-1)?.kind === 'class' || word.line[0]?.text === 'return';
   });
 }, []);
 

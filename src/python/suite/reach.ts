@@ -12,6 +12,7 @@ import type { Project } from '../project/project.js';
 import type { PythonFile } from '../syntax/file.js';
 import { type Entry, Summary } from '../syntax/summary.js';
 import { tokensIn } from '../syntax/tokens.js';
+import { Word } from '../syntax/word.js';
 import { isCollectedFile } from './discovery.js';
 
 /** Places in one file that mention a name. */
@@ -21,16 +22,16 @@ export interface Mentions {
 }
 
 /** Whether a mention inside these entries, outermost first, can pass on what is being followed. */
-type PassesOn = (entries: readonly Entry[], summary: Summary, offset: number) => boolean;
+type PassesOn = (entries: readonly Entry[], word: Word) => boolean;
 
 /** The module-level names to which whatever stands at `offset` may be passed on. */
-function heirsAt(summary: Summary, { text }: Document, entries: readonly Entry[], offset: number): string[] {
+function heirsAt(summary: Summary, document: Document, entries: readonly Entry[], offset: number): string[] {
   const [outermost, innermost] = [entries[0], entries.at(-1)];
   if (innermost?.kind === 'import') {
-    const [, keyword, alias] = tokensIn(text, { start: offset, end: innermost.end });
+    const [, keyword, alias] = tokensIn(document.text, { start: offset, end: innermost.end });
     return keyword?.text === 'as' && alias ? [alias.text] : [];
   }
-  const [first, second, third] = innermost?.kind === 'statement' ? summary.lineAt(offset) : [];
+  const [first, second, third] = innermost?.kind === 'statement' ? new Word(document, offset).line : [];
   const added = first && second?.text === '.' && LIST_ADDERS.has(third?.text ?? '') ? [first.text] : [];
   const filled = [...added, ...(innermost?.kind === 'statement' ? innermost.names : [])];
   // `__all__` may name anything, but holds nothing, and every package has one.
@@ -64,7 +65,7 @@ export function follow(
     const places = offsets
       .filter((offset) => !file.isProse(offset))
       .map((offset) => ({ offset, entries: summary.around(offset) }))
-      .filter(({ offset, entries }) => passesOn(entries, summary, offset));
+      .filter(({ offset, entries }) => passesOn(entries, new Word(document, offset)));
     if (places.length > 0) reached.push({ document, offsets: places.map(({ offset }) => offset) });
     const known = cached(followed, document, () => new Set());
     for (const name of places.flatMap(({ offset, entries }) => heirsAt(summary, document, entries, offset))) {

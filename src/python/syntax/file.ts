@@ -2,7 +2,7 @@ import { cached, memoized, unique, uniqueBy } from '../../engine/collections.js'
 import { applyEdits } from '../../engine/edits.js';
 import { contains, holding, overlapping, wordOffsets } from '../../engine/text.js';
 import type { Document, Edit, Range } from '../../engine/types.js';
-import { lex, type Lexed } from './lexer.js';
+import { type Lexed, lexedOf } from './lexer.js';
 import { descendantsOf, Node } from './node.js';
 import { headOf, lineIndexAt, type Span, spansOf } from './outline.js';
 import { isValidPython, parseInto } from './parser.js';
@@ -153,7 +153,7 @@ export class PythonFile {
   private constructor(readonly document: Document) {
     this.path = document.path;
     this.text = document.text;
-    this.lexed = lex(this.text);
+    this.lexed = lexedOf(document);
     this.root = new LazyBlock(this, undefined, { start: 0, end: this.lexed.lines.starts.length });
   }
 

@@ -1,7 +1,8 @@
 import { narrowed } from '../../engine/bytes.js';
+import { memoized } from '../../engine/collections.js';
 import { checkNesting } from '../../engine/limits.js';
 import { matchesAt } from '../../engine/trigger.js';
-import type { Range } from '../../engine/types.js';
+import type { Document, Range } from '../../engine/types.js';
 import { endOfLine, skipString } from './skim.js';
 
 /**
@@ -97,7 +98,7 @@ function addLine(lines: LogicalLines, bytes: Uint8Array, lineStart: number, code
 }
 
 /** Splits source into logical lines, which is many times quicker than parsing it. It accepts any text. */
-export function lex(text: string): Lexed {
+function lex(text: string): Lexed {
   const lines: LogicalLines = { starts: [], ends: [], indents: [] };
   const comments: Range[] = [];
   const multilineStrings: Range[] = [];
@@ -146,3 +147,5 @@ export function lex(text: string): Lexed {
   }
   return { lines, comments, multilineStrings, hugged, hanging };
 }
+
+export const lexedOf = memoized(({ text }: Document) => lex(text));

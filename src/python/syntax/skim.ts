@@ -87,8 +87,3 @@ export function skimBrackets(text: string, open: number): { starts: number[]; en
   }
   return { starts, end: at + 1 };
 }
-
-/** Where each argument starts, in the call whose name is at `offset`. */
-export function argumentStarts(text: string, offset: number): number[] {
-  return skimBrackets(text, text.indexOf('(', offset)).starts;
-}

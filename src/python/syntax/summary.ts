@@ -1,9 +1,10 @@
-import { memoized } from '../../engine/collections.js';
+import { lazily, memoized } from '../../engine/collections.js';
 import { holding } from '../../engine/text.js';
 import type { Document, Range } from '../../engine/types.js';
-import { PythonFile } from './file.js';
-import { definedAt, lineIndexAt, lineOf } from './outline.js';
+import { lexedOf } from './lexer.js';
+import { definedAt, lineOf } from './outline.js';
 import { isAssignmentOperator, type Token, tokensIn, tokensInside } from './tokens.js';
+import { Word } from './word.js';
 
 /** A definition, or one line of code outside any. `if` and `try` blocks are looked through. */
 export interface Entry extends Range {
@@ -54,17 +55,14 @@ export function targetsAmong(text: string, tokens: readonly Token[]): string[] {
   return variablesAmong(text, [...targets, ...tokens.filter((_, index) => tokens[index - 1]?.text === 'as')]);
 }
 
-const DECORATOR = /@\s*(?:\w+\s*\.\s*)*(\w*)/y;
-
-function entriesIn({ text, lexed: { lines } }: PythonFile, within: Range): Entry[] {
+function entriesIn(document: Document, within: Range): Entry[] {
+  const [{ text }, { lines }] = [document, lexedOf(document)];
   const entries: Entry[] = [];
   for (let next = within.start; next < within.end;) {
     const start = lines.starts[next] ?? 0;
     const decorators: string[] = [];
-    for (; next + 1 < within.end && text[lines.starts[next] ?? 0] === '@'; next++) {
-      DECORATOR.lastIndex = lines.starts[next] ?? 0;
-      decorators.push(DECORATOR.exec(text)?.[1] ?? '');
-    }
+    for (; next + 1 < within.end && text[lines.starts[next] ?? 0] === '@'; next++)
+      decorators.push(Word.after(document, (lines.starts[next] ?? 0) + 1)?.last.text ?? '');
     const [line = { start, end: start }, indent = 0] = [lineOf(lines, next), lines.indents[next]];
     const name = definedAt(text, line.start);
     const body = { start: ++next, end: next };
@@ -84,12 +82,16 @@ function entriesIn({ text, lexed: { lines } }: PythonFile, within: Range): Entry
 
 /** What a module defines, read from its tokens. Questions about a whole project start here, and parse what it points to. */
 export class Summary {
-  static readonly of = memoized((document: Document) => new Summary(PythonFile.of(document)));
+  static readonly of = memoized((document: Document) => new Summary(document));
   readonly entries: readonly Entry[];
-  private readonly membersOf = memoized(({ body }: Entry) => entriesIn(this.file, body));
+  private readonly membersOf = memoized(({ body }: Entry) => entriesIn(this.document, body));
 
-  private constructor(private readonly file: PythonFile) {
-    this.entries = entriesIn(file, { start: 0, end: file.lexed.lines.starts.length });
+  private readonly variables = lazily(
+    () => new Set(this.entries.flatMap(({ kind, names }) => (kind === 'import' ? [] : names))),
+  );
+
+  private constructor(private readonly document: Document) {
+    this.entries = entriesIn(document, { start: 0, end: lexedOf(document).lines.starts.length });
   }
 
   /** The entries that hold `offset`, outermost first. */
@@ -106,14 +108,7 @@ export class Summary {
     });
   }
 
-  /** The tokens of the line that holds `offset`. */
-  lineAt(offset: number): Token[] {
-    const { text, lexed } = this.file;
-    const line = lineOf(lexed.lines, lineIndexAt(lexed.lines, offset));
-    return line ? tokensIn(text, line) : [];
-  }
-
   hasVariable(name: string): boolean {
-    return this.entries.some(({ kind, names }) => kind !== 'import' && names.includes(name));
+    return this.variables().has(name);
   }
 }

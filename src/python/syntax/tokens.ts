@@ -3,8 +3,8 @@ import { skimBrackets, skipString } from './skim.js';
 
 /** A piece of code. A group is a pair of brackets with all that they hold. */
 export interface Token extends Range {
-  readonly kind: 'name' | 'operator' | 'literal' | 'group';
-  /** For a group, its opening bracket; empty for a literal. */
+  readonly kind: 'name' | 'operator' | 'string' | 'number' | 'group';
+  /** For a group, its opening bracket; empty for a string. */
   readonly text: string;
 }
 
@@ -22,8 +22,8 @@ export function tokensIn(text: string, { start, end }: Range, limit = Infinity):
     if (!lexeme || from >= end) break;
     if (quote) at = skipString(text, TOKEN.lastIndex - 1);
     else at = bracket ? skimBrackets(text, from).end : TOKEN.lastIndex;
-    const kind = name ? 'name' : operator ? 'operator' : bracket ? 'group' : 'literal';
-    tokens.push({ kind, text: kind === 'literal' ? '' : lexeme, start: from, end: at });
+    const kind = name ? 'name' : operator ? 'operator' : bracket ? 'group' : quote ? 'string' : 'number';
+    tokens.push({ kind, text: quote ? '' : lexeme, start: from, end: at });
   }
   return tokens;
 }

@@ -1,4 +1,3 @@
-import { offsetsOf } from '../../../engine/text.js';
 import type { Report } from '../../../engine/types.js';
 import { type Context, report } from '../../checking/rule.js';
 import { nodesOf } from '../../names/resolve.js';
@@ -6,7 +5,7 @@ import { argumentsOf, calleeOf, lastName } from '../../syntax/expressions.js';
 import type { Node } from '../../syntax/node.js';
 
 interface Change {
-  /** Finds, in the source of a pattern, the place where text has to be added. */
+  /** Finds, in the source of a pattern, what `text` has to replace. */
   readonly at: RegExp;
   readonly text: string;
   readonly changedIn: string;
@@ -30,7 +29,17 @@ const CHANGES: readonly Change[] = [
     since: '4.2',
     message: 'the summary now says SKIPPED',
   },
+  {
+    at: /(?<= in ?\*) seconds(?=\*|['"]+$| =)/g,
+    text: 's',
+    changedIn: '5.1',
+    since: '5.1',
+    message: 'the last line now ends with a time such as 0.01s',
+  },
 ];
+
+/** A file without these holds no pattern that has changed. */
+export const PATTERN_WORDS = ['SKIP', 'XFAIL', 'XPASS', ' seconds'];
 
 /** Patterns for an inner run's output that no longer match it. */
 export function checkPatterns({ project, source, file, comesFromBefore }: Context, call: Node): Report[] {
@@ -41,11 +50,13 @@ export function checkPatterns({ project, source, file, comesFromBefore }: Contex
     .filter((each) => each.is('string') && each.file === file);
   return strings.flatMap((string) =>
     CHANGES.flatMap(({ at, text, changedIn, message, since }) => {
-      const edits = offsetsOf(string.text, at).map((offset) => source.insert(string.start + offset, text));
+      const edits = Array.from(string.text.matchAll(at), ({ 0: old, index }) =>
+        source.replace({ start: string.start + index, end: string.start + index + old.length }, text),
+      );
       const isOld = edits.length > 0 && comesFromBefore(changedIn);
       // A wider pattern is right for any release, but needed only for a suite from before the change.
       return isOld !== false
-        ? report(string, message, `Add "${text}" to the pattern.`, edits, {
+        ? report(string, message, `Write "${text}" in the pattern.`, edits, {
             changedIn,
             since,
             impact: isOld || since ? undefined : 'deprecated',

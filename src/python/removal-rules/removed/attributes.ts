@@ -5,8 +5,10 @@ import type { Report } from '../../../engine/types.js';
 import { FACTS, type Life, lostIn } from '../../../facts/index.js';
 import { definesAttribute, isGuarded } from '../../checking/guards.js';
 import { type Context, report } from '../../checking/rule.js';
+import { startsOf, wordsIn } from '../../checking/triggers.js';
 import { kindByName, kindOf } from '../../names/objects.js';
 import { calledName } from '../../names/resolve.js';
+import { isConftest } from '../../project/modules.js';
 import {
   argumentsOf,
   calleeOf,
@@ -47,17 +49,31 @@ const isCommon = (name: string): boolean =>
     name,
   );
 
+/** Only a file with one of these gets hold of pytest's objects. */
+const SIGNS_OF_OBJECTS = [
+  'pytest_',
+  '_pytest',
+  'pytestconfig',
+  'testdir',
+  'pytester',
+  'request.',
+  'pytest.Item',
+  'pytest.File',
+  'pytest.Function',
+  'pytest.Collector',
+];
+
 export const LOST_ATTRIBUTES: Trigger = {
   words: [...ATTRIBUTE_NAMES, ...CALLS_WITH_LOST_KEYWORDS, ...ON_FIXTURE_FUNCTIONS.keys()],
-  find({ document: { text, path }, offsets }) {
-    const accesses = [...ATTRIBUTE_NAMES, ...CALLS_WITH_LOST_KEYWORDS]
-      .flatMap(offsets)
-      .filter((at) => text[at - 1] === '.' && !text.startsWith('warnings.', at - 9));
-    const mayBePytests =
+  find(scan) {
+    const { text, path } = scan.document;
+    const accesses = wordsIn(scan, ...ATTRIBUTE_NAMES, ...CALLS_WITH_LOST_KEYWORDS).filter(
+      (word) => word.isAttribute && word.owner?.text !== 'warnings',
+    );
+    const holdsObjects =
       accesses.length > 0 &&
-      (/pytest|conftest/.test(path.slice(-200)) ||
-        /pytest_|_pytest|pytestconfig|testdir|pytester|request\.|pytest\.[A-Z]/.test(text));
-    return [...(mayBePytests ? accesses : []), ...[...ON_FIXTURE_FUNCTIONS.keys()].flatMap(offsets)];
+      (isConftest(path) || path.includes('pytest') || SIGNS_OF_OBJECTS.some((sign) => text.includes(sign)));
+    return startsOf([...(holdsObjects ? accesses : []), ...wordsIn(scan, ...ON_FIXTURE_FUNCTIONS.keys())]);
   },
 };
 

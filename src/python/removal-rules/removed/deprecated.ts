@@ -1,8 +1,8 @@
-import type { Trigger } from '../../../engine/trigger.js';
+import { anyOf } from '../../../engine/trigger.js';
 import type { Report } from '../../../engine/types.js';
 import { type Context, report } from '../../checking/rule.js';
+import { mayBePytests, wordsWhere } from '../../checking/triggers.js';
 import { speaksOfPytest } from '../../markers/receivers.js';
-import { importsOf } from '../../names/imports.js';
 import { kindByName, kindOf, type ObjectKind } from '../../names/objects.js';
 import { calledName } from '../../names/resolve.js';
 import { words } from '../../names/well-known.js';
@@ -22,15 +22,10 @@ const PRIVATE_CLASSES = words(
 );
 const REGISTRATIONS = words('parsefactories _register_fixture FixtureDef');
 
-export const DEPRECATED_USES: Trigger = {
-  words: [...ATTRIBUTES.keys(), ...REGISTRATIONS, ...PRIVATE_CLASSES],
-  find({ document, offsets }) {
-    const classes = [...PRIVATE_CLASSES]
-      .flatMap(offsets)
-      .filter((at) => document.text.startsWith('pytest.', at - 7) || importsOf(document).renamesPytest);
-    return [...[...ATTRIBUTES.keys(), ...REGISTRATIONS].flatMap(offsets), ...classes];
-  },
-};
+export const DEPRECATED_USES = anyOf(
+  { words: [...ATTRIBUTES.keys(), ...REGISTRATIONS] },
+  wordsWhere([...PRIVATE_CLASSES], mayBePytests),
+);
 
 const deprecated = (place: Node, what: string, changedIn: string, advice: string): Report =>
   report(place, `${what} is deprecated`, advice, undefined, { impact: 'deprecated', changedIn });

@@ -1,14 +1,15 @@
 import { unique } from '../../../engine/collections.js';
-import { wordOffsets } from '../../../engine/text.js';
 import type { Trigger } from '../../../engine/trigger.js';
 import { FACTS, type Life, lostIn } from '../../../facts/index.js';
 import { definesAttribute, isGuarded } from '../../checking/guards.js';
 import type { Context } from '../../checking/rule.js';
+import { mayBePytests, startsOf, wordsIn } from '../../checking/triggers.js';
 import { importsOf, moduleOf } from '../../names/imports.js';
 import { mentionsAmong } from '../../names/references.js';
 import { dottedNameOf } from '../../names/resolve.js';
 import { lastName } from '../../syntax/expressions.js';
 import type { Node } from '../../syntax/node.js';
+import { Word } from '../../syntax/word.js';
 import { HAS_OWN_RULE } from './advice.js';
 
 /** A place that names a module of pytest, or something in one, as it is written. */
@@ -78,24 +79,15 @@ const PUBLIC_NAMES = unique(
 /** Every mention of `_pytest`, the uses of the modules that are imported from it, and lost names of `pytest` itself. */
 export const LOST_NAMES: Trigger = {
   words: ['_pytest', ...PUBLIC_NAMES],
-  find({ document, offsets }) {
-    const { text } = document;
-    const named = PUBLIC_NAMES.flatMap(offsets).filter(
-      (at) => text.startsWith('pytest.', at - 7) || importsOf(document).renamesPytest,
-    );
-    const modules = offsets('_pytest').flatMap(
-      (at) =>
-        /^_pytest(?: import ([\w, ]+)|[\w.]* as (\w+))/
-          .exec(text.slice(at, at + 200))
-          ?.slice(1)
-          .join(' ')
-          .match(/\w+/g) ?? [],
-    );
-    return [
-      ...offsets('_pytest'),
-      ...named,
-      ...modules.flatMap((name) => wordOffsets(text, name).filter((at) => text[at + name.length] === '.')),
-    ];
+  find(scan) {
+    const internal = wordsIn(scan, '_pytest');
+    const modules =
+      internal.length > 0 ? importsOf(scan.document).fromPytest.filter((name) => name !== 'pytest') : [];
+    return startsOf([
+      ...internal,
+      ...wordsIn(scan, ...PUBLIC_NAMES).filter(mayBePytests),
+      ...modules.flatMap((name) => Word.all(scan.document, name)).filter(({ member }) => member),
+    ]);
   },
 };
 

@@ -1,16 +1,16 @@
 import { dirname } from 'node:path';
-import { cached, memoized, reachable, unique } from '../engine/collections.js';
-import { hasWord } from '../engine/text.js';
-import type { Document } from '../engine/types.js';
-import { type Aliases, aliasesIn } from './alias-text.js';
-import { folderOf, type ImportGraph, isPackageIndex, stemOf } from './import-graph.js';
-import { reaches } from './imports.js';
+import { cached, memoized, reachable, unique } from '../../engine/collections.js';
+import { hasWord } from '../../engine/text.js';
+import type { Document } from '../../engine/types.js';
+import { folderOf, type ImportGraph, isPackageIndex, stemOf } from '../../project/import-graph.js';
+import { reaches } from '../../project/imports.js';
+import { type Aliases, aliasesIn } from './alias-lines.js';
 
 const NO_ALIASES: Aliases = { uses: [], decorators: [], offered: new Set() };
 const resultsOf = memoized((_: Document) => new Map<string, Aliases>());
 
-/** Finds, by text alone, the names that may stand for marks in a file, its imports included. */
-export class AliasNames {
+/** Finds, without parsing, the names that may stand for marks in a file, its imports included. */
+export class MarkAliases {
   private readonly namesByStem = new Map<string, Set<string>>();
   private readonly namesByPath = new Map<string, Set<string>>();
   private readonly covered = new WeakSet<Document>();
@@ -30,7 +30,7 @@ export class AliasNames {
     const seeds = this.graph.reader.importsOf(document).mayNameMark ? ['mark', ...imported] : imported;
     return seeds.length === 0
       ? NO_ALIASES
-      : cached(resultsOf(document), imported.join(), () => aliasesIn(document.text, seeds));
+      : cached(resultsOf(document), imported.join(), () => aliasesIn(document, seeds));
   }
 
   private importedInto(document: Document): string[] {
