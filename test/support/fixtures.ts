@@ -23,6 +23,8 @@ function load(name: string) {
     isPython,
     options: JSON.parse(/^options: (.*)$/m.exec(header)?.[1] ?? '{}') as Options,
     isRunnable: !/^not run: /m.test(header),
+    oldPytest: /^old pytest: (.*)$/m.exec(header)?.[1] ?? '3.10.1',
+    comparesOutcomesOnly: /^compare: outcomes$/m.test(header),
     before: { ...runtime, ...before },
     after: { ...runtime, ...before, ...changed },
     record(result: Files) {
