@@ -100,7 +100,7 @@ describe('a run', () => {
     const files = {
       'base.py': 'class Base:\n    def setup(self):\n        pass\n',
       'test_a.py':
-        'from base import Base\nclass TestA(Base):\n    def setup(self):\n        super().setup()\n',
+        'from base import Base\nclass TestA(Base):\n    def setup(self):\n        super().setup()\n    def test_a(self):\n        pass\n',
     };
     const cwd = project(files);
     expect(cli(cwd, ['test_a.py'])).toMatchObject({

@@ -2,14 +2,16 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, inject, test } from 'vitest';
 import { createProgram } from '../src/cli/program.js';
+import { MARK_RECIPES } from '../src/python/mark-rules/mark-recipes.js';
 import { RULES } from '../src/run/catalogue.js';
-import { onCurrentPytest } from './support/oracle.js';
+import { onCurrentPytest, outcomesIn } from './support/oracle.js';
 import { cli, project, ROOT, run } from './support/project.js';
 
 const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
 const read = (page: string) => readFileSync(join(ROOT, page), 'utf8');
-const blocks = (page: string, language: string) =>
-  [...read(page).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code);
+const blocksIn = (text: string, language: string) =>
+  [...text.matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code);
+const blocks = (page: string, language: string) => blocksIn(read(page), language);
 
 test("the README's diff is what its command prints", () => {
   const [, args] = /npm ci && npx mark-migrate (.*?) +#/.exec(read('README.md')) ?? [];
@@ -67,12 +69,18 @@ test('the example in docs/library.md runs', () => {
   expect(stdout).toMatch(/item\.get_closest_marker\("slow"\)[^]*iter_markers/);
 });
 
+test('the rule that needs the recipes prints them', () => {
+  const { stdout } = cli(ROOT, ['rules', 'removed-mark-internals']);
+  expect(stdout.match(/def test_\w+/g)).toEqual(
+    expect.arrayContaining(MARK_RECIPES.match(/def test_\w+/g) ?? ['none']),
+  );
+});
+
 test.runIf(inject('hasPytest'))('the recipes run on current pytest, and need no migration', () => {
   const files = Object.fromEntries(
-    blocks('docs/recipes.md', 'python').map((code, index) => [`test_${index}.py`, code]),
+    blocksIn(MARK_RECIPES, 'python').map((code, index) => [`test_${index}.py`, code]),
   );
-  const outcomes = Object.entries(onCurrentPytest(files)).map(([id, { outcome }]) => `${id} ${outcome}`);
-  expect(outcomes.sort()).toEqual([
+  expect(outcomesIn(onCurrentPytest(files))).toEqual([
     'test_0.py::test_merged passed',
     'test_1.py::test_run passed',
     'test_1.py::test_skipped skipped',

@@ -123,6 +123,21 @@ describe('a file that cannot be done costs only itself', () => {
     expect(readFileSync(join(cwd, 'good.py'), 'utf8')).toBe(MIGRATED);
   });
 
+  test.each([
+    ['its own codec', (text: string) => `# coding: klingon\n${text}`, 'unknown encoding "klingon"'],
+    ['too many bytes', (text: string) => text + '#'.repeat(10_000_001), 'larger than the limit of 10 MB'],
+  ])('a file with %s is an error only if it is named or may hold a break', async (_, save, cause) => {
+    const cwd = project({
+      'breaks.py': save(LEGACY),
+      'current.py': save(MIGRATED),
+      'deprecated.py': save('import pytest\n@pytest.yield_fixture\ndef word():\n    yield\n'),
+    });
+    const errorsWith = async (path: string) => (await migratePaths([path], { cwd })).errors;
+    const message = expect.stringContaining(cause);
+    expect(await errorsWith('.')).toMatchObject([{ path: 'breaks.py', message }]);
+    expect(await errorsWith('current.py')).toMatchObject([{ path: 'current.py', message }]);
+  });
+
   test('but a broken file that holds no legacy code is no error', () => {
     const cwd = project({
       'sample.py': Buffer.from('# \xe9\n', 'latin1'),
@@ -149,7 +164,7 @@ describe('writing', () => {
     const linked = {
       'base.py': 'class Base:\n    def setup(self):\n        pass\n',
       'test_a.py':
-        'from base import Base\nclass TestA(Base):\n    def setup(self):\n        super().setup()\n',
+        'from base import Base\nclass TestA(Base):\n    def setup(self):\n        super().setup()\n    def test_a(self):\n        pass\n',
     };
     const cwd = project({ ...linked, 'other.py': LEGACY });
     chmodSync(join(cwd, 'base.py'), 0o444);

@@ -120,10 +120,51 @@ test
   );
 });
 
+const WITH_KEYWORDS = `import pytest
+
+@pytest.mark.db(kind="sql", size=1)
+def test_small(): pass
+
+@pytest.mark.db(kind='sql', size=-2, shared=True)
+def test_shared(): pass
+
+@pytest.mark.db("sql", shared=None)
+def test_positional(): pass
+
+@pytest.mark.db(kind="sql")
+class TestStacked:
+    @pytest.mark.db(size=1)
+    def test_apart(self): pass
+
+@pytest.mark.parametrize("n", [pytest.param(1, marks=pytest.mark.db(kind="key value")), 2])
+def test_rows(n): pass
+`;
+
+test.runIf(inject('hasPytest')).each([
+  ["db(kind='sql')", 'apart shared small'],
+  ['db(kind="sql", size=1)', 'small'],
+  ['db(size=-2) or db(shared=None)', 'positional shared'],
+  ['db(shared=True) or db(kind="key value")', 'rows shared'],
+  ['db and not db(size=1)', 'positional rows shared'],
+])('-m "%s" selects by keyword, as pytest does', (expression, names) => {
+  const cwd = project({ 'test_db.py': WITH_KEYWORDS });
+  const namesIn = ({ stdout }: { stdout: string }) =>
+    stdout
+      .match(/(?<=::test_)\w+/g)
+      ?.sort()
+      .join(' ');
+  const collected = run(cwd, [...CURRENT_PYTEST, '--collect-only', '-W', 'ignore', '-m', expression]);
+  expect([collected, cli(cwd, ['marks', '.', '-m', expression])].map(namesIn)).toEqual([names, names]);
+});
+
 test.each([
   ['smoke and', 'found the end'],
   ['(smoke', 'expected ")"'],
   ['smoke get', 'found "get" at column 7'],
+  ['db()', 'expected the name of a keyword'],
+  ['db(kind)', 'expected "="'],
+  ['db(kind=sql)', 'expected a string, a whole number, True, False or None'],
+  ['db(size=1', 'expected ")"'],
 ])('-m "%s" is an error', (expression, message) => {
   expect(cli(project(SUITE), ['marks', '.', '-m', expression])).toMatchObject({
     status: 2,
