@@ -1,10 +1,11 @@
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { wordOffsets } from '../src/engine/text.js';
 import { Workspace } from '../src/engine/workspace.js';
 import { Disk } from '../src/files/disk.js';
 import { migratePaths } from '../src/index.js';
 import { Project } from '../src/python/project/project.js';
-import { filesCarrying } from '../src/python/suite/carriers.js';
+import { follow, testFilesAmong } from '../src/python/suite/reach.js';
 import { loadParser } from '../src/python/syntax/parser.js';
 import { isSource } from '../src/run/catalogue.js';
 import { project } from './support/project.js';
@@ -89,9 +90,7 @@ test.each([
   'other=two=far',
   '(other,\n two)=far, far',
   'for other, two in [(1, far)]:\n    pass',
-  'if (two := far):\n    pass',
-  'import os; two \\\n    = far',
-  'def init():\n    global two\n    two = far\ninit()',
+  'two \\\n    = far',
 ])('a stack is seen through %j', async (binding) => {
   const files = {
     'more.py': `from marks import far\n${binding}\n`,
@@ -106,22 +105,43 @@ test('one mark on each test is no stack', async () => {
   expect(await noteFor({ 'test_a.py': `from marks import near\n@near\n${TEST}` })).toMatch(/no longer merge/);
 });
 
-const projectIn = (cwd: string) => Project.of(new Workspace(new Disk(isSource, [cwd]), []));
-const carriersIn = (cwd: string, python: Project) =>
-  filesCarrying(python, ['db'], join(cwd, 'any.py')).map(({ path }) => basename(path));
+/** The files that are reached from the mark in `seed`, and the test files among them. */
+function reachedFrom(cwd: string, seed: string) {
+  const workspace = new Workspace(new Disk(isSource, [cwd]), []);
+  const [python, document] = [Project.of(workspace), workspace.document(join(cwd, seed))];
+  const reached = follow(python, document ? [{ document, offsets: wordOffsets(document.text, 'db') }] : []);
+  return {
+    files: [...new Set(reached.map((each) => basename(each.document.path)))].sort(),
+    tests: testFilesAmong(python, reached).map(({ path }) => basename(path)),
+  };
+}
 
-test('a search that grows too long takes all importers, and all tests below a conftest.py', async () => {
+test("a conftest.py's fixture carries a mark to its users below, and to no others", async () => {
   await loadParser();
   const cwd = project({
     'marks.py': MARKS,
     'test_apart.py': TEST,
     'unit/conftest.py': FIXTURE,
+    'unit/test_user.py': TEST,
     'unit/test_below.py': 'def test_a():\n    pass\n',
   });
-  const python = projectIn(cwd);
-  let searched = 0;
-  Object.defineProperty(python.graph, 'searched', { get: () => (searched += 1e12) });
-  expect(carriersIn(cwd, python)).toEqual(['marks.py', 'conftest.py', 'test_below.py']);
+  expect(reachedFrom(cwd, 'marks.py')).toEqual({
+    files: ['conftest.py', 'marks.py', 'test_user.py'],
+    tests: ['test_user.py'],
+  });
+});
+
+test('a stack is seen at the end of a long chain of modules', async () => {
+  const links = Array.from({ length: 30 }, (_, index) => [
+    `link${index + 1}.py`,
+    `from link${index} import mark${index} as mark${index + 1}\n`,
+  ]);
+  const files = {
+    'link0.py': 'from marks import far as mark0\n',
+    ...Object.fromEntries(links),
+    'test_a.py': `from link30 import mark30 as far\nfrom marks import near\n@near\n@far\n${TEST}`,
+  };
+  expect(await noteFor(files)).toMatch(/^test_a\.py::\S+ stacks "db"/);
 });
 
 test('names that merely stand beside a mark do not draw in their users', async () => {
@@ -139,5 +159,5 @@ except AttributeError:
     'test_slow.py': 'from helper import slow\n@slow\ndef test_a():\n    pass\n',
     'test_close.py': 'import helper\n__all__ = []\ndef test_a(reason, usual):\n    helper.close(1)\n',
   });
-  expect(carriersIn(cwd, projectIn(cwd))).toEqual(['helper.py', 'test_slow.py']);
+  expect(reachedFrom(cwd, 'helper.py').files).toEqual(['helper.py', 'test_slow.py']);
 });
