@@ -33,11 +33,11 @@ describe.each(['python', 'typescript'] as const)('generated %s', (language) => {
   test('is wholly fixed, keeps its comments and line ends, and is stable', async () => {
     const options = { path: NAMES[language](0), cwd: project() };
     const holds = fc.asyncProperty(suites(language), async (source) => {
-      const { text, findings, errors } = await migrateSource(source, options);
+      const { text, findings, errors, notes } = await migrateSource(source, options);
       expect([errors, findings.filter(({ status }) => status !== 'fixed')]).toEqual([[], []]);
       expect(notesIn(text)).toEqual(notesIn(source));
       expect(/(?<!\r)\n/.test(text)).toBe(!source.includes('\r'));
-      expect(await migrateSource(text, options)).toEqual({ text, findings: [], errors: [] });
+      expect(await migrateSource(text, options)).toEqual({ text, findings: [], errors: [], notes });
     });
     await fc.assert(holds, { seed, numRuns });
   });
