@@ -37,10 +37,13 @@ function keyedLimits(tables: unknown, subject: Pin['subject']): Limit[] {
     .flatMap((value) => specifier(subject, asTable(value)?.version ?? value, name));
 }
 
+/** At the start of a line. Other packages name it among their dependencies. */
+const LOCKED_PYTEST = '\nname = "pytest"';
+
 const readLock: Reader = (_, text) => {
   const packages = [asTable(parsedOrNothing(() => parseToml(text)))?.package].flat().map(asTable);
   return packages.flatMap((each) =>
-    each?.name === 'pytest' ? specifier('pytest', each.version, 'name = "pytest"') : [],
+    each?.name === 'pytest' ? specifier('pytest', each.version, LOCKED_PYTEST) : [],
   );
 };
 
@@ -106,7 +109,7 @@ const REQUIREMENT_FOLDERS = /^(?:.*requirements.*|tests?|testing|ci)$/;
 
 /** A line that holds the whole trail, and is no comment, is better than one that is only reached by it. */
 function lineOfTrail(text: string, trail: readonly string[]): number {
-  const lines = text.split('\n').map((line) => (/^\s*#/.test(line) ? '' : line));
+  const lines = text.split('\n').map((line) => (/^\s*#/.test(line) ? '' : `\n${line}`));
   const whole = lines.findIndex((line) => trail.every((part) => line.includes(part)));
   const next = (from: number, part: string): number =>
     Math.max(

@@ -2,7 +2,8 @@ import { hull, intersection, seriesOf, type VersionRange } from '../engine/versi
 
 // PEP 440's operators and Poetry's. Pre-release and local parts do not move a boundary.
 const CLAUSE = /(===?|~=|!=|[<>]=?|\^|~)?\s*v?(\d+(?:\.\d+){0,2})(\.\*)?[\w.+]*/g;
-const REQUIREMENT = /^\s*(?:[\w{},!.-]+:\s*)?pytest\s*(?:\[[^\]]*\])?\s*\(?\s*([<>=~!][^;#)\\]*)/i;
+const REQUIREMENT =
+  /^\s*(?:[\w{}!.-]+(?:, ?[\w{}!.-]+)*:\s*)?pytest\s*(?:\[[^\]]*\])?\s*\(?\s*([<>=~!][^;#)\\]*)/i;
 
 const withPatch = (version: string): string => [...version.split('.'), '0', '0'].slice(0, 3).join('.');
 const leading = (version: string, count: number): string => version.split('.').slice(0, count).join('.');

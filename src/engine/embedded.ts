@@ -13,6 +13,8 @@ export interface EmbeddedFile {
   readonly lineLength: number;
   /** Where a stretch of the code stands in the outer file. */
   place(range: Range): Range;
+  /** Whether the stretch is filled in at run time, and so may be anything. */
+  isPlaceholder(range: Range): boolean;
   /** The same change to the outer file; undefined where the string cannot take it. */
   translate(edit: Edit): Edit | undefined;
 }
@@ -54,7 +56,7 @@ export function liftFix(
     edits: fix.edits.filter(({ path }) => path === file.document.path),
   }));
   const edits = parts.flatMap(({ file, edits: own }) => own.map((edit) => file.translate(edit)));
-  if (!edits.every(isDefined)) return 'the fix would touch a placeholder or a quote of the string around it';
+  if (!edits.every(isDefined)) return 'the string around it cannot take the fix';
   if (!parts.every(({ file, edits: own }) => own.length === 0 || isSound(file.document, own)))
     return 'the rewrite would damage the code in the string';
   const movesLines = parts.some(
@@ -87,6 +89,7 @@ export function liftReport(
   rule: RuleInfo,
   from: () => Provenance,
 ): Report[] {
+  if (file.isPlaceholder(report)) return [];
   const intent = intentOf(project, report.impact ?? rule.impact, report.changedIn ?? rule.changedIn, from);
   const placed = { ...report, ...file.place(report), alternative: undefined };
   if (intent !== 'unclear') return intent === 'fault' ? [placed] : [];

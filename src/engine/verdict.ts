@@ -19,8 +19,10 @@ export function weigh(
     return { ...finding, impact, since, blockers };
   }
   const isRunnable = supports(targetVersion, since);
-  if (fix && !fix.unsafe && isRunnable) return { ...finding, impact, since };
-  if (!supports(targetVersion, changedIn) || (!isRunnable && impact !== 'breaks')) return undefined;
+  const isDue = supports(targetVersion, changedIn);
+  // A fix that the target can run is made early, though nothing is wrong there yet.
+  if (fix && !fix.unsafe && isRunnable) return { ...finding, impact: isDue ? impact : 'untidy', since };
+  if (!isDue || (!isRunnable && impact !== 'breaks')) return undefined;
   if (!fix || isRunnable) return { ...finding, impact, since };
   const message = `${finding.message}; the fix needs pytest ${since}`;
   return { ...finding, impact, message, fix: undefined, alternative: undefined, note: undefined };

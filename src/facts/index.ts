@@ -28,6 +28,8 @@ interface Facts {
 /** What some pytest had and a later one lacks. `npm run facts` writes it from the releases themselves. */
 export const FACTS: Facts = data;
 
+export const CURRENT_PYTEST = FACTS.releases.at(-1) ?? '';
+
 /** The entry for `name`, unless the target (undefined for the newest pytest) has it again. */
 export function lostIn(lives: Lives | undefined, name: string, target: string | undefined): Life | undefined {
   const life = lives && Object.hasOwn(lives, name) ? lives[name] : undefined;

@@ -1,17 +1,39 @@
 import { unknownName } from '../config/options.js';
 import { compareText, groupBy, unique, uniqueBy } from '../engine/collections.js';
-import { type Declarations, floorOf, pinsBrokenBy } from '../engine/declarations.js';
+import { type Declarations, floorOf, type Pin, pinsBrokenBy } from '../engine/declarations.js';
 import type { Inspector } from '../engine/inspector.js';
 import type { Migration } from '../engine/migrate.js';
 import { plural } from '../engine/text.js';
 import type { Finding } from '../engine/types.js';
-import { newestOf } from '../engine/version.js';
+import { intersection, newestOf, seriesOf, supports } from '../engine/version.js';
 import type { Workspace } from '../engine/workspace.js';
+import { CURRENT_PYTEST } from '../facts/index.js';
 import { ruleCalled, RULES } from './catalogue.js';
 import type { Journey, Note, RunResult } from './result.js';
 
 /** No fix writes code for a pytest before this. */
 const OLDEST_PYTEST = '3.0';
+
+function excludes({ subject, range }: Pin, target: string | undefined): boolean {
+  return subject === 'pytest' && !intersection([range, seriesOf(target ?? CURRENT_PYTEST)]);
+}
+
+/** It breaks every parametrized test just by being installed, so no code need name it. */
+function lazyFixtureNotes(inspector: Inspector, { targets }: Workspace): Note[] {
+  const paths = uniqueBy(
+    targets.filter((path) => path.endsWith('.py')),
+    (path) => inspector.declarationsFor(path)?.home,
+  ).filter((path) => supports(inspector.options.settingsFor(path).targetVersion ?? CURRENT_PYTEST, '8.0'));
+  return paths
+    .flatMap((path) => inspector.declarationsFor(path) ?? [])
+    .filter(({ requires }) => requires().has('pytest-lazy-fixture'))
+    .map(({ home }) => ({
+      path: home,
+      isWarning: true,
+      message:
+        'the project requires pytest-lazy-fixture, which breaks collection since pytest 8.0. Require pytest-lazy-fixtures in its place',
+    }));
+}
 
 function journeysOf(inspector: Inspector, workspace: Workspace, { files }: Migration): Journey[] {
   const declaring = (path: string): { path: string; declared: Declarations }[] =>
@@ -32,14 +54,17 @@ function journeysOf(inspector: Inspector, workspace: Workspace, { files }: Migra
       unique(members.map(({ declared }) => declared)).flatMap((each) => each.pins),
       (pin) => JSON.stringify(pin),
     );
+    const target = inspector.options.settingsFor(path).targetVersion;
     // With no legacy code in sight, the search for it is not worth a second reading of the project.
     const isLegacy = outcomes.some(({ impact }) => impact === 'breaks');
     return {
       home,
       from: inspector.provenanceOf(path, isLegacy ? workspace : undefined),
-      target: inspector.options.settingsFor(path).targetVersion,
+      target,
       needs,
-      pinsToRaise: pinsBrokenBy(pins, needs),
+      pinsToRaise: pins.filter(
+        (pin) => pinsBrokenBy([pin], needs).length > 0 || (needs && excludes(pin, target)),
+      ),
     };
   });
 }
@@ -92,6 +117,11 @@ export function remarksOn(
 ): Pick<RunResult, 'journeys' | 'notes'> {
   return {
     journeys: journeysOf(inspector, workspace, migration),
-    notes: [...unknownRuleNotes(migration), ...asideNotes(inspector, migration), ...waitingNotes(migration)],
+    notes: [
+      ...unknownRuleNotes(migration),
+      ...lazyFixtureNotes(inspector, workspace),
+      ...asideNotes(inspector, migration),
+      ...waitingNotes(migration),
+    ],
   };
 }

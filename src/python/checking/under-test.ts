@@ -1,5 +1,7 @@
 import type { Report } from '../../engine/types.js';
+import { bindingOf } from '../names/bindings.js';
 import { calledName } from '../names/resolve.js';
+import { readersOf } from '../names/scopes.js';
 import type { Project } from '../project/project.js';
 import { accessOn, argumentsOf, calleeOf, lastName, passingOf } from '../syntax/expressions.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
@@ -38,6 +40,14 @@ function expectedOf(project: Project, node: Node): string[] {
     });
 }
 
+/** A class that a test defines for itself is exercised where that test uses it. */
+function usesOfLocalClassAround(node: Node): readonly Node[] {
+  const owner = node.enclosing('class_definition');
+  const name = owner?.enclosing('function_definition') && owner.child('name');
+  const binding = name && bindingOf(name);
+  return binding ? readersOf(binding) : [];
+}
+
 /** A report as it stands where a test may exercise the old form on purpose; nothing where that test passes as it is. */
 export function unlessUnderTest(
   project: Project,
@@ -45,7 +55,7 @@ export function unlessUnderTest(
   found: Report,
   { impact, failsWith = [] }: PythonRule,
 ): Report[] {
-  const expected = expectedOf(project, node);
+  const expected = [node, ...usesOfLocalClassAround(node)].flatMap((each) => expectedOf(project, each));
   const expectsPytestWarning = expected.some((name) => name.startsWith('Pytest'));
   const isDeprecated = (found.impact ?? impact) === 'deprecated';
   if (isDeprecated && (expectsPytestWarning || expected.includes('DeprecationWarning'))) return [];

@@ -3,6 +3,9 @@ import type { Source } from '../../layout/source.js';
 import type { Node } from '../syntax/node.js';
 import { lineIndexAt, lineOf } from '../syntax/outline.js';
 
+/** A comment for a checker, which means nothing without its statement. */
+const DIRECTIVE = /^#\s*(?:type:|noqa\b|pragma:|pylint:)/;
+
 /** Whether a statement shares its lines with no other code. */
 export function hasOwnLines(source: Source, statement: Range): boolean {
   return source.startsLine(statement.start) && source.endsLine(statement.end);
@@ -16,6 +19,7 @@ export function removeLines(source: Source, range: Range): Edit {
     lines,
     source
       .commentsIn(lines)
+      .filter((comment) => !DIRECTIVE.test(source.slice(comment)))
       .map((comment) => `${indent}${source.slice(comment)}\n`)
       .join(''),
   );

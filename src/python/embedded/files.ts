@@ -1,15 +1,17 @@
 import { basename, join } from 'node:path';
-import { groupBy } from '../../engine/collections.js';
+import { groupBy, unique } from '../../engine/collections.js';
 import { EMBEDDED_ROOT, type EmbeddedProject } from '../../engine/embedded.js';
 import { contains, hasWord } from '../../engine/text.js';
 import type { Context } from '../checking/rule.js';
 import { wordsWhere } from '../checking/triggers.js';
 import { nodesOf } from '../names/resolve.js';
+import { sourcesOf } from '../names/values.js';
 import { words } from '../names/well-known.js';
 import { perProject } from '../project/project.js';
 import {
   argumentsOf,
   calleeOf,
+  callOf,
   integerOf,
   lastName,
   operatorOf,
@@ -45,12 +47,18 @@ export const EMBEDDING = wordsWhere([...WRITERS.keys(), 'makefile'], (word) => {
 interface Literal {
   readonly node: Node;
   readonly template?: 'percent' | 'braces';
+  readonly isFragment?: true;
 }
+
+const asFragment = (literal: Literal): Literal => ({ ...literal, isFragment: true });
 
 /** The literals behind an argument: direct or through a variable, and as they are or filled in. */
 const literalsOf = perProject(
   (project, value: Node): readonly Literal[] =>
-    (nodesOf(project, value) ?? []).flatMap((node): readonly Literal[] => {
+    (nodesOf(project, value) ?? sourcesOf(project, value) ?? []).flatMap((node): readonly Literal[] => {
+      const isJoined =
+        node.is('concatenated_string') || (node.is('binary_operator') && operatorOf(node) === '+');
+      if (isJoined) return node.children.flatMap((part) => literalsOf(project, part)).map(asFragment);
       if (node.is('string')) return /^\w*b/i.test(node.text.split(/['"]/)[0] ?? '') ? [] : [{ node }];
       const method = node.is('call') ? (lastName(calleeOf(node)) ?? '') : '';
       const filled = (template: Literal['template'], inner: Node | undefined): Literal[] =>
@@ -68,10 +76,11 @@ const literalsOf = perProject(
   [],
 );
 
-/** The files that a call writes, each with its name. Several positional texts are the lines of one file, and are left out. */
-function writtenBy(call: Node): { name: string; value: Node }[] {
+/** The files that a call writes, each with its name.  Several positional texts are the lines of one file. */
+function writtenBy(call: Node): { name: string; value: Node; isLine?: boolean }[] {
   const method = call.is('call') && receiverOf(call) ? (lastName(calleeOf(call)) ?? '') : '';
-  const [first, second] = positionalsOf(call);
+  const positionals = positionalsOf(call);
+  const [first] = positionals;
   const extension = method === 'makefile' ? stringOf(first) : method === 'makepyfile' ? '.py' : undefined;
   const name = WRITERS.get(method);
   const named = argumentsOf(call).flatMap((argument) => {
@@ -87,19 +96,32 @@ function writtenBy(call: Node): { name: string; value: Node }[] {
     });
   });
   return [
-    ...(name && first && !(second && method === 'makepyfile') ? [{ name, value: first }] : []),
+    ...(name ? positionals.slice(0, method === 'makepyfile' ? undefined : 1) : []).map((value, _, lines) => ({
+      name: name ?? '',
+      value,
+      isLine: lines.length > 1,
+    })),
     ...named,
   ];
+}
+
+/** The names that a test asks `hasattr` about, and so knows that it may lack. */
+function probedIn(test: Node): string[] {
+  return test.file
+    .identifiers('hasattr', test)
+    .flatMap((name) => stringOf(argumentsOf(callOf(name) ?? name)[1]) ?? []);
 }
 
 const TROUBLE = /error|warning|deprecat|not supported|no longer|invalid|cannot/i;
 
 /** What the test says, outside the files that it writes, about the inner run. */
 function expectationsOf(
-  test: Node,
+  tests: readonly Node[],
   written: readonly Node[],
 ): Pick<EmbeddedProject, 'expectsTrouble' | 'countsLines'> {
-  const nodes = descendantsOf(test).filter((node) => !written.some((each) => contains(each, node)));
+  const nodes = tests
+    .flatMap((test) => descendantsOf(test))
+    .filter((node) => !written.some((each) => contains(each, node)));
   const strings = nodes
     .filter((node) => node.is('string') && !node.parent?.is('expression_statement'))
     .map(({ text }) => text);
@@ -134,25 +156,34 @@ export function embeddedIn(
       const names = new Set<string>();
       const files = own
         .flatMap(writtenBy)
-        .flatMap(({ name, value }) =>
+        .flatMap(({ name, value, isLine }) =>
           literalsOf(project, value)
+            .map((each) => (isLine || !nodesOf(project, value) ? asFragment(each) : each))
             .filter(({ node }) => node.file === file && !seen.has(node) && seen.add(node))
-            .map(({ node, template }) => {
+            .map(({ node, template, isFragment = false }) => {
               // A file that is written twice keeps its name in a folder of its own.
               const path = join(EMBEDDED_ROOT, names.has(name) ? String(seen.size) : '', name);
               names.add(name);
-              return { node, path, template };
+              return { node, path, template, isFragment };
             }),
         )
-        .filter(({ path }) => isSource(path));
+        .filter(
+          ({ node, path }) => isSource(path) && !probedIn(test).some((name) => hasWord(node.text, name)),
+        );
       const embedded = files.map(
-        ({ node, path, template }) => new EmbeddedString(node, path, template, source.style.lineLength),
+        ({ node, path, template, isFragment }) =>
+          new EmbeddedString(node, path, template, source.style.lineLength, isFragment),
       );
       return embedded.length > 0
         ? {
             files: embedded,
             ...expectationsOf(
-              test,
+              unique([
+                test,
+                ...files.flatMap(
+                  ({ node }) => node.enclosing('decorated_definition', 'function_definition') ?? [],
+                ),
+              ]),
               files.map(({ node }) => node),
             ),
           }

@@ -6,6 +6,8 @@ import type { Node } from '../syntax/node.js';
 type Template = 'percent' | 'braces' | undefined;
 
 const ESCAPES: Record<string, string> = { '\\': '\\', "'": "'", '"': '"', n: '\n', t: '\t', '\n': '' };
+/** These are left as they are written, like placeholders. */
+const CODED_ESCAPE = String.raw`\\(?:[abfrv]|[0-7]{1,3}|x\w{2}|u\w{4}|U\w{8}|N\{[^}]*\})`;
 const STAND_IN = '_placeholder_';
 const PIECES: Record<NonNullable<Template> | 'plain', string> = {
   plain: '(?!)()()',
@@ -21,22 +23,23 @@ interface Piece extends Range {
 
 function piecesOf(text: string, body: Range, isRaw: boolean, template: Template): Piece[] {
   const pattern = new RegExp(
-    `${PIECES[template ?? 'plain']}|${isRaw ? '(?!)()' : String.raw`\\(\r\n|[\\'"nt\n])`}|\r\n|[^]`,
+    `${PIECES[template ?? 'plain']}|${isRaw ? '(?!)()' : String.raw`\\(\r\n|[\\'"nt\n])|(${CODED_ESCAPE})`}|\r\n|[^]`,
     'g',
   );
   return Array.from(
     text.slice(body.start, body.end).matchAll(pattern),
-    ({ 0: whole, 1: doubled, 2: placeholder, 3: escaped, index }) => ({
+    ({ 0: whole, 1: doubled, 2: placeholder, 3: escaped, 4: coded, index }) => ({
       start: body.start + index,
       end: body.start + index + whole.length,
-      isPlaceholder: placeholder !== undefined,
-      text: placeholder
-        ? STAND_IN
-        : escaped
-          ? (ESCAPES[escaped.slice(-1)] ?? '')
-          : doubled
-            ? whole.charAt(0)
-            : whole.slice(-1),
+      isPlaceholder: (placeholder ?? coded) !== undefined,
+      text:
+        (placeholder ?? coded)
+          ? STAND_IN
+          : escaped
+            ? (ESCAPES[escaped.slice(-1)] ?? '')
+            : doubled
+              ? whole.charAt(0)
+              : whole.slice(-1),
     }),
   ).filter((piece) => piece.text !== '');
 }
@@ -69,6 +72,8 @@ export class EmbeddedString implements EmbeddedFile {
     path: string,
     template: Template,
     outerWidth: number,
+    /** It is only a part of the file, or goes there by a way that cannot be followed. */
+    private readonly isFragment: boolean,
   ) {
     const [opening = '', prefix = '', quote = ''] = /^(\w*)('{3}|"{3}|'|")/.exec(literal.text) ?? [];
     this.quote = quote;
@@ -99,11 +104,16 @@ export class EmbeddedString implements EmbeddedFile {
     return { start: from, end: end > start ? (this.pieces[end - 1]?.end ?? this.body.end) : from };
   }
 
+  isPlaceholder({ start, end }: Range): boolean {
+    return this.pieces.slice(start, end).every(({ isPlaceholder }) => isPlaceholder) && end > start;
+  }
+
   translate({ start, end, text }: Edit): Edit | undefined {
     const touchesPlaceholder =
-      this.pieces.slice(start, end).some(({ isPlaceholder }) => isPlaceholder) || text.includes(STAND_IN);
+      this.pieces.slice(Math.max(0, start - 1), end + 1).some(({ isPlaceholder }) => isPlaceholder) ||
+      text.includes(STAND_IN);
     const escaped = this.escaped(text);
-    if (touchesPlaceholder || escaped === undefined) return undefined;
+    if (this.isFragment || touchesPlaceholder || escaped === undefined) return undefined;
     // An edit of whole lines takes their margins along. Any other leaves the margins at its ends alone.
     const [lineStart, nextLine] = [this.lineStarts.get(start), this.lineStarts.get(end)];
     const endsWithLine =

@@ -11,10 +11,10 @@ import { meaningsOf } from '../names/resolve.js';
 import { readersOf } from '../names/scopes.js';
 import type { Project } from '../project/project.js';
 import { looksLikeMetafunc } from '../rows/parametrizations.js';
+import { marksIn } from '../suite/applied.js';
 import { testsFrom } from '../suite/families.js';
-import { decoratedInHooks } from '../suite/run-time-marks.js';
 import { suiteAround } from '../suite/stacking.js';
-import { argumentsOf, calleeOf, isTarget, lastName, stringOf } from '../syntax/expressions.js';
+import { argumentsOf, calleeOf, isTarget, lastName, passingOf, stringOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, nameOf } from '../syntax/statements.js';
 
@@ -47,10 +47,13 @@ function isSetByHand({ project, file }: Context, name: string): boolean {
 
 /** `metafunc.definition` has the marks from before the hook ran. */
 function isAddedWhileGenerating({ project }: Context, { node }: Lookup, names: readonly string[]): boolean {
-  return decoratedInHooks(project, node.file).some(
-    ({ call, mark }) =>
-      names.includes(mark?.name ?? '') && looksLikeMetafunc(project, argumentsOf(call)[0]?.child('object')),
-  );
+  return node.file
+    .identifiers('function')
+    .flatMap(
+      ({ parent }) =>
+        (parent && looksLikeMetafunc(project, parent.child('object')) && passingOf(parent)?.call) || [],
+    )
+    .some((call) => marksIn(project, calleeOf(call), undefined).some(({ name }) => names.includes(name)));
 }
 
 function check(context: Context, lookup: Lookup): Report[] {

@@ -7,19 +7,35 @@ import { type Context, type PythonRule, report } from '../checking/rule.js';
 import { nodeAttributes } from '../checking/triggers.js';
 import { isProjectMark, nodeBehind } from '../markers/lookups.js';
 import { MODERN_LOOKUP } from '../markers/report.js';
+import { constantsOf } from '../names/uses.js';
+import { isConftest } from '../project/modules.js';
 import { isCollectedFile } from '../suite/discovery.js';
 import { rootdirOf } from '../suite/naming.js';
-import { isTested, operatorOf, stringOf } from '../syntax/expressions.js';
+import {
+  argumentsOf,
+  calleeOf,
+  isTested,
+  lastName,
+  operatorOf,
+  receiverOf,
+  stringOf,
+} from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
+import { nameOf } from '../syntax/statements.js';
 
 /** The folders of this name that hold a test file below pytest's rootdir. */
-function testFoldersCalled({ project, file }: Context, name: string): string[] {
+function testFoldersCalled({ project, file }: Context, name: string, place: Node): string[] {
   const rootdir = rootdirOf(project, file.path);
+  // Only collection hooks and plugins see the tests outside their own folder.
+  const isLocal =
+    isConftest(file.path) &&
+    !nameOf(place.enclosing('function_definition') ?? place).startsWith('pytest_collection');
+  const reach = isCollectedFile(project, file.path) ? file.path : isLocal ? dirname(file.path) : rootdir;
   const folderOf = (path: string): string[] =>
     ancestorsOf(dirname(path)).filter((folder) => basename(folder) === name && !isInside(folder, rootdir));
   const candidates = project.workspace
     .projectFiles(file.path)
-    .filter((path) => path.includes(name) && isInside(rootdir, path) && path.endsWith('.py'));
+    .filter((path) => path.includes(name) && isInside(reach, path) && path.endsWith('.py'));
   return unique(
     candidates
       .filter((path) => folderOf(path).length > 0 && isCollectedFile(project, path))
@@ -29,11 +45,15 @@ function testFoldersCalled({ project, file }: Context, name: string): string[] {
 
 function check(context: Context, test: Node): Report[] {
   const { project, source } = context;
-  const [written, keywords, more] = test.children;
-  const [name, operator] = [stringOf(written), operatorOf(test)];
+  const isGet = test.is('call') && lastName(calleeOf(test)) === 'get' && isTested(test);
+  const [written, keywords, more] = isGet
+    ? [argumentsOf(test)[0], receiverOf(test), argumentsOf(test)[1]]
+    : test.children;
+  const operator = test.is('call') ? (isGet ? 'in' : '') : operatorOf(test);
   const receiver = !more && operator.endsWith('in') ? nodeBehind(project, keywords, ['keywords']) : undefined;
-  const folders = name && receiver ? testFoldersCalled(context, name) : [];
-  if (!name || folders.length === 0 || !isProjectMark(project, test, name)) return [];
+  const names = (written && receiver && constantsOf(project, written, stringOf)) || [];
+  const name = names.find((each) => testFoldersCalled(context, each, test).length > 0);
+  if (!name || !names.every((each) => isProjectMark(project, test, each))) return [];
   const isOld = context.comesFromBefore('8.0');
   if (isOld === false) return [];
   const lookup = `${receiver}.get_closest_marker(${written?.text})`;
@@ -65,5 +85,5 @@ tests in \`tests/slow/\`. The rule acts only where the project has such a folder
   ],
   trigger: nodeAttributes(['keywords']),
   modern: MODERN_LOOKUP,
-  check: (context) => context.nodes('comparison_operator').flatMap((test) => check(context, test)),
+  check: (context) => context.nodes('comparison_operator', 'call').flatMap((test) => check(context, test)),
 };

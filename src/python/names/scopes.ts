@@ -3,19 +3,14 @@ import { contains, wordOffsets } from '../../engine/text.js';
 import { matchesAt } from '../../engine/trigger.js';
 import type { Range } from '../../engine/types.js';
 import { COMPREHENSIONS } from '../syntax/expressions.js';
-import { LazyBlock, type PythonFile, UNREADABLE } from '../syntax/file.js';
+import { LazyBlock, UNREADABLE } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { headOf } from '../syntax/outline.js';
 import { FUNCTIONS, statementOf } from '../syntax/statements.js';
-import { Word } from '../syntax/word.js';
+import { globalsOf } from '../syntax/summary.js';
 import { type Binding, bindingOf, isReference, scopeOf } from './bindings.js';
 
 const bindingsByName = memoized((_scope: Node) => new Map<string, Binding[]>());
-const globalsOf = memoized(({ document }: PythonFile): string[] =>
-  Word.all(document, 'global').flatMap(({ line, start }) =>
-    line.some((token) => token.start === start) ? line.map(({ text }) => text) : [],
-  ),
-);
 const LOOPS = ['for_statement', 'while_statement'];
 
 const ONLY_READ = /(?<=[.'"])|(?<!\b(?:def|class|type)[\s\\]{1,80})\w+[([.]/y;
@@ -32,7 +27,7 @@ function bindingOffsets(text: string, name: string, range: Range): number[] {
 function candidatesIn(scope: Node, name: string): Node[] {
   const { file } = scope;
   const block = scope.is('class_definition') ? scope.child('body') : scope;
-  const isDeclaredGlobal = scope === file.root && globalsOf(file).includes(name);
+  const isDeclaredGlobal = scope === file.root && globalsOf(file.document).includes(name);
   const ranges =
     block instanceof LazyBlock && !isDeclaredGlobal
       ? block.spans.filter((span) => (span.name ?? name) === name).map(headOf)

@@ -7,6 +7,7 @@ import { decoratorsOf, decoratorValue } from '../syntax/statements.js';
 import type { Binding } from './bindings.js';
 import { isParam } from './marks.js';
 import { calledName, elementsOf, nodesOf } from './resolve.js';
+import { lookUp } from './scopes.js';
 import { constantsOf, valuesOf } from './uses.js';
 import { words } from './well-known.js';
 
@@ -74,6 +75,10 @@ export const isPathlibValue = perProject((project, node: Node): boolean => {
       ? inner.child('left')
       : undefined;
   if (start) return isPathlibValue(project, start);
+  const bindings = inner.is('identifier') ? lookUp(inner.text, inner) : [];
+  const isPath = ({ kind, value, path }: Binding): boolean =>
+    kind === 'assignment' && path.length === 0 && value !== undefined && isPathlibValue(project, value);
+  if (bindings.length > 0 && bindings.every(isPath)) return true;
   return (
     inner.is('identifier', 'attribute') &&
     (nodesOf(project, inner)?.every((each) => isPathlibValue(project, each)) ?? false)

@@ -1,7 +1,7 @@
 import { memoized, reachable } from '../../engine/collections.js';
 import { holding } from '../../engine/text.js';
 import type { Document, Range } from '../../engine/types.js';
-import { targetsAmong } from '../syntax/summary.js';
+import { globalsOf, targetsAmong } from '../syntax/summary.js';
 import { isAssignmentOperator, type Token, tokensInside } from '../syntax/tokens.js';
 import { Word } from '../syntax/word.js';
 
@@ -46,7 +46,10 @@ function bindersOfLine(word: Word): Binder[] {
   );
   return [
     ...attributes.map(({ text }) => ({ name: text, isLocal: false })),
-    ...targetsAmong(word.document.text, line).map((name) => ({ name, isLocal: functions.length > 0 })),
+    ...targetsAmong(word.document.text, line).map((name) => ({
+      name,
+      isLocal: functions.length > 0 && !globalsOf(word.document).includes(name),
+    })),
   ].filter(({ name }) => !HOLDS_NO_ALIAS.has(name));
 }
 

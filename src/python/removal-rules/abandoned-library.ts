@@ -77,7 +77,9 @@ Python 3.12 cannot import; and the plain \`@parameterized\` decorator, whose yie
   ),
   check(context) {
     const { project, file, nodes } = context;
-    const isOwn = (library: string): boolean => project.modules.find(library, file.path) !== undefined;
+    const isOwn = (library: string): boolean =>
+      project.modules.find(library, file.path) !== undefined ||
+      (library === 'nose' && context.declared.requires().has('pynose'));
     const imports = nodes('import_statement', 'import_from_statement')
       .flatMap(importedBy)
       .filter(({ dotted }) => !isOwn(dotted.split('.')[0] ?? ''));

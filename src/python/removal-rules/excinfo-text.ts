@@ -22,23 +22,21 @@ import type { Node } from '../syntax/node.js';
 import { Word } from '../syntax/word.js';
 
 const CHANGED_IN = '5.0';
+const PROBLEM = "str() of what raises gives is no longer the error's text";
 
-/** Whether the text that is sought can be in the error's own message only, and not in its type's name. */
-function seeksMessage(call: Node): boolean {
+/** The literal that is sought in the text. */
+function needleOf(call: Node): string | undefined {
   const test = bracketed(call).parent;
-  const needle =
-    test?.is('comparison_operator') && operatorOf(test).endsWith('in')
-      ? stringOf(test.children[0])
-      : undefined;
-  const mayBeType = (word: string): boolean =>
-    /Error|Exception|Warning|Exit/.test(word) ||
-    (/^[A-Z]/.test(word) && call.file.identifiers(word).length > 0);
-  return (
-    needle !== undefined &&
-    !needle.trimStart().startsWith(':') &&
-    !(needle.match(/\w+/g) ?? []).some(mayBeType)
-  );
+  return test?.is('comparison_operator') && operatorOf(test).endsWith('in')
+    ? stringOf(test.children[0])
+    : undefined;
 }
+
+/** Several words with no colon cannot be in the type's name, nor begin in it. */
+const isOnlyMessage = (needle = ''): boolean => needle.trim().includes(' ') && !needle.includes(':');
+/** A `repr` holds such a text as it is. */
+const survivesRepr = (needle: string | undefined): boolean =>
+  needle !== undefined && !/[:'"\\\n]/.test(needle);
 
 /** The old text began with the error's file and line, which no replacement has. */
 function isSearched(call: Node): boolean {
@@ -64,10 +62,17 @@ function check(context: Context, call: Node): Report[] {
     : [];
   if (!info || more || !info.is('identifier') || kindOf(context.project, info) !== 'excinfo') return [];
   const wasText = context.comesFromBefore(CHANGED_IN);
-  const isOnlyShown = call.parent?.is('assert_statement') || consumerOf(call) === 'print';
-  if (wasText === false || isOnlyShown) return [];
-  const text = seeksMessage(call) ? `${calleeOf(call).text}(${info.text}.value)` : `${info.text}.exconly()`;
-  const message = `str() of what raises gives is no longer the error's text${wasText ? '' : `; ${SAY_FROM_VERSION}`}`;
+  const isOnlyShown =
+    call.parent?.is('assert_statement', 'expression_statement') || consumerOf(call) === 'print';
+  const expectsRepr = bracketed(call).parent?.children.some((each) =>
+    stringOf(each)?.includes('ExceptionInfo'),
+  );
+  if (wasText === false || isOnlyShown || expectsRepr || (!wasText && survivesRepr(needleOf(call))))
+    return [];
+  const text = isOnlyMessage(needleOf(call))
+    ? `${calleeOf(call).text}(${info.text}.value)`
+    : `${info.text}.exconly()`;
+  const message = wasText ? PROBLEM : `${PROBLEM}; ${SAY_FROM_VERSION}`;
   // Today's text is a repr, in which a search often succeeds too.
   return [
     report(call, message, `Write ${text}.`, [context.source.replace(call, text)], {
@@ -77,11 +82,37 @@ function check(context: Context, call: Node): Report[] {
   ];
 }
 
+/** `"%s" % info`, `f"{info}"` and `"{}".format(info)`, where the result is searched. */
+function checkFormatted(context: Context, info: Node): Report[] {
+  const { parent } = info;
+  const call = passingOf(info)?.call;
+  const text =
+    parent?.is('interpolation') && parent.children.length === 1
+      ? parent.parent
+      : parent?.is('binary_operator') &&
+          info.role === 'right' &&
+          stringOf(parent.child('left'))?.includes('%s')
+        ? parent
+        : call && lastName(calleeOf(call)) === 'format'
+          ? call
+          : undefined;
+  if (
+    !text ||
+    !isSearched(text) ||
+    kindOf(context.project, info) !== 'excinfo' ||
+    !context.comesFromBefore(CHANGED_IN)
+  )
+    return [];
+  return [
+    report(info, PROBLEM, `Write ${info.text}.exconly().`, [context.source.insert(info.end, '.exconly()')]),
+  ];
+}
+
 export const excinfoText: PythonRule = {
   id: 'excinfo-text',
   summary: "Search the error's text, not str() of what raises gives",
-  explanation: `Until pytest 5.0 \`str(excinfo)\` held the error's place, type and message; now it is a \`repr\`. A search for a \
-message gets \`str(excinfo.value)\`, and any other \`excinfo.exconly()\`, which holds the type too. A suite that comes from \
+  explanation: `Until pytest 5.0 \`str(excinfo)\` held the error's place, type and message; now it is a \`repr\`. A search for several \
+words gets \`str(excinfo.value)\`, and any other \`excinfo.exconly()\`, which holds the type too. A suite that comes from \
 pytest 5.0 or later is left alone.`,
   impact: 'breaks',
   changedIn: CHANGED_IN,
@@ -90,8 +121,8 @@ pytest 5.0 or later is left alone.`,
     {
       file: 'test_text.py',
       from: '4.6',
-      before: `import pytest\n\nwith pytest.raises(ValueError) as caught:\n    int("x")\nassert "literal" in str(caught)\n`,
-      after: `import pytest\n\nwith pytest.raises(ValueError) as caught:\n    int("x")\nassert "literal" in str(caught.value)\n`,
+      before: `import pytest\n\nwith pytest.raises(ValueError) as caught:\n    int("x")\nassert "invalid literal" in str(caught)\n`,
+      after: `import pytest\n\nwith pytest.raises(ValueError) as caught:\n    int("x")\nassert "invalid literal" in str(caught.value)\n`,
     },
   ],
   trigger: {
@@ -107,5 +138,8 @@ pytest 5.0 or later is left alone.`,
       );
     },
   },
-  check: (context) => context.nodes('call').flatMap((call) => check(context, call)),
+  check: (context) =>
+    context
+      .nodes('call', 'identifier')
+      .flatMap((node) => (node.is('call') ? check : checkFormatted)(context, node)),
 };

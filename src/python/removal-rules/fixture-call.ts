@@ -1,3 +1,5 @@
+import { dirname } from 'node:path';
+import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
 import { memoized, unique } from '../../engine/collections.js';
 import { hasWord, wordOffsets } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
@@ -19,6 +21,7 @@ import { isCollectedFile } from '../suite/discovery.js';
 import { familyOf } from '../suite/families.js';
 import { fixtureModulesOf, fixtureOptionOf, requestsOf } from '../suite/fixtures.js';
 import { calleeOf, callOf, keywordOf, listingOf, stringOf } from '../syntax/expressions.js';
+import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { decoratorsOf, hasDecorator, nameOf, ownerOf, ownNodes, statementOf } from '../syntax/statements.js';
 import { Word } from '../syntax/word.js';
@@ -70,19 +73,40 @@ function find({ document, workspace }: Scan): number[] {
   );
 }
 
+function asksFor(file: PythonFile, name: string): boolean {
+  return file
+    .nodesAround(wordOffsets(file.text, name), ['identifier', 'string'])
+    .some((node) => stringOf(node) === name || (node.text === name && bindingOf(node)?.kind === 'parameter'));
+}
+
 /** Whether any test or fixture of the project may ask for it. */
 function isRequested(project: Project, fixture: Node): boolean {
   const name = fixtureNameOf(project, fixture) ?? '';
   if (['autouse', 'params'].some((option) => fixtureOptionOf(project, fixture, option))) return true;
+  const { path } = fixture.file;
+  const isComputed = (getter: Word): boolean =>
+    getter.arguments.some((each) => each.tokens().some(({ kind }) => kind !== 'string'));
+  if (listOption(pytestConfigOf(dirname(path)), 'usefixtures')?.includes(name)) return true;
+  if (['getfixturevalue', 'getfuncargvalue'].some((getter) => project.hasWord(getter, path, isComputed)))
+    return true;
+  return project.files(project.graph.mentioning(name, path)).some((file) => asksFor(file, name));
+}
+
+/** Whether a module imports the fixture by name in order to offer it. It would get the plain function. */
+function isImportedAsFixture(project: Project, fixture: Node): boolean {
+  const name = nameOf(fixture);
+  const isOfferedIn = (file: PythonFile): boolean =>
+    !isCollectedFile(project, file.path) ||
+    fixtureOptionOf(project, fixture, 'autouse') !== undefined ||
+    asksFor(file, name);
   return project
-    .files(project.graph.mentioning(name, fixture.file.path))
-    .some((file) =>
-      file
-        .nodesAround(wordOffsets(file.text, name), ['identifier', 'string'])
-        .some(
-          (node) => stringOf(node) === name || (node.text === name && bindingOf(node)?.kind === 'parameter'),
-        ),
-    );
+    .files(project.graph.usersOf(fixture.file.document, name))
+    .filter(
+      (file) =>
+        bindingsIn(file.root, name).length > 0 &&
+        !fixtureModulesOf(project, file).includes(fixture.file.root),
+    )
+    .some(isOfferedIn);
 }
 
 /** The function stays as it is for its callers. If it is requested too, a new fixture calls it. */
@@ -109,19 +133,14 @@ function editsFor(context: Context, fixture: Node): Edit[] | undefined {
       (each) => each !== owner && bindingsIn(each, written.text).length > 0,
     );
   const mentions = mentionsOf(project, fixture);
-  const isImported = mentions.some(({ file }) => file !== fixture.file);
-  const importers = project.files(project.graph.usersOf(fixture.file.document, written.text));
-  // A module that imports the fixture by name in order to request it would get the plain function.
-  const needsImport = importers.some(
-    (file) =>
-      bindingsIn(file.root, written.text).length > 0 &&
-      !fixtureModulesOf(project, file).includes(fixture.file.root) &&
-      file.identifiers(written.text).some((name) => bindingOf(name)?.kind === 'parameter'),
-  );
+  const isImported =
+    mentions.some(({ file }) => file !== fixture.file) ||
+    (!owner && project.graph.usersOf(fixture.file.document, written.text).length > 0);
   if (
     isOverridden ||
     !mentions.every(callOf) ||
-    (isImported && (owner ?? needsImport)) ||
+    (isImported && owner) ||
+    isImportedAsFixture(project, fixture) ||
     hasDecorator(fixture, 'staticmethod') ||
     hasDecorator(fixture, 'classmethod')
   )

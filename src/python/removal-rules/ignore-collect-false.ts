@@ -62,10 +62,8 @@ rule acts on a hook that still takes \`path\`, and in a suite that is known to c
       .flatMap((hook) => {
         const values = returnedBy(hook).filter(mayBeFalse);
         const takesPath = parametersOf(hook).some(({ text }) => text === 'path');
-        const isCurrent = (): boolean =>
-          context.comesFromBefore(CHANGED_IN) === false && context.isFromCertain();
-        if (values.length === 0 || isCurrent() || !(takesPath || context.comesFromBefore(CHANGED_IN)))
-          return [];
+        const isOld = values.length > 0 && context.comesFromBefore(CHANGED_IN);
+        if (!(isOld ?? takesPath)) return [];
         const note = hasOtherIgnores(context)
           ? 'False also overruled collect_ignore and --ignore, which now count'
           : undefined;
@@ -75,7 +73,13 @@ rule acts on a hook that still takes \`path\`, and in a suite that is known to c
             'False from this hook now overrules norecursedirs',
             'Return True or None.',
             editsFor(context, value),
-            { note },
+            {
+              note,
+              unsafe:
+                note !== undefined &&
+                bare(value).is('false') &&
+                value.enclosing('if_statement') !== undefined,
+            },
           ),
         );
       }),

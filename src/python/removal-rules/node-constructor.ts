@@ -137,7 +137,7 @@ function checkClass({ project }: Context, definition: Node): Report[] {
   const [override] = ['Class', 'Function', 'Module', 'Instance'].flatMap((name) =>
     classMember([definition], name),
   );
-  if (kinds.some(isItem) && !kinds.every(isItem)) {
+  if (kinds.some(isItem) && !kinds.every((kind) => isItem(kind) || kind === 'Node')) {
     return [
       report(
         place,

@@ -23,6 +23,8 @@ import { importedBy } from './removed/names.js';
 
 /** What pytest's stand-in for the library has, and what has a rule of its own. */
 const STILL_THERE = words('path error test __version__ __file__');
+const isStillThere = ([, part = '', member = 'local']: readonly string[]): boolean =>
+  STILL_THERE.has(part) && (part !== 'path' || member === 'local');
 const SAME_AS_BUILT_IN = words(
   'all any bytes callable enumerate frozenset next reversed set sorted BaseException GeneratorExit',
 );
@@ -81,7 +83,7 @@ function usesIn({ project, nodes }: Context): Use[] {
     importedBy(statement),
   );
   const accessed = nodes('attribute')
-    .filter((access) => rootOf(access).text === 'py' && !isTarget(access))
+    .filter((access) => dottedNameOf(project, rootOf(access)) === 'py' && !isTarget(access))
     .map((node) => ({ node, dotted: dottedNameOf(project, node) ?? '' }))
     .filter(
       ({ node, dotted }) =>
@@ -91,7 +93,7 @@ function usesIn({ project, nodes }: Context): Use[] {
     .filter(
       ({ node, dotted }) =>
         dotted.startsWith('py.') &&
-        !STILL_THERE.has(dotted.split('.')[1] ?? '') &&
+        !isStillThere(dotted.split('.')) &&
         !isGuarded(node, lastName(node) ?? '', ['ImportError']),
     )
     .map(({ node, dotted }) => ({ node, name: dotted.slice('py.'.length) }));
@@ -129,7 +131,11 @@ twin in the standard library become that twin; the others are reported. A projec
       return report(
         use.node,
         `pytest no longer brings py.${use.name}`,
-        edits ? 'Use the standard library.' : "Add py to the project's test requirements, or replace this.",
+        edits
+          ? 'Use the standard library.'
+          : use.name.startsWith('_path.local')
+            ? 'Use py.path.local.'
+            : "Add py to the project's test requirements, or replace this.",
         edits,
       );
     });

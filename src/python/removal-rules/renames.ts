@@ -1,3 +1,4 @@
+import { hasWord } from '../../engine/text.js';
 import type { Edit, Report, RuleInfo } from '../../engine/types.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
 import { removeImportedName } from '../edit/imports.js';
@@ -6,7 +7,7 @@ import { bindingOf } from '../names/bindings.js';
 import { fixtureNameOf } from '../names/marks.js';
 import { type Mention, mentionsAmong } from '../names/references.js';
 import { classesOf, dottedNameOf, meaningsOf, originsOfName } from '../names/resolve.js';
-import { isNameTaken, readersOf } from '../names/scopes.js';
+import { bindingsIn, isNameTaken, readersOf } from '../names/scopes.js';
 import { namingOf } from '../suite/naming.js';
 import { calleeOf, lastName, passingOf, stringOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
@@ -45,7 +46,8 @@ function importedMemberEdits(
 ): Edit[] | undefined {
   const written = node.role === 'alias' ? node.parent?.child('name') : undefined;
   if (written) return [source.replace(written, to)];
-  if (!binding || project.graph.usersOf(file.document, node.text).length > 0) return undefined;
+  const isListed = bindingsIn(file.root, '__all__').some(({ site }) => hasWord(site.text, node.text));
+  if (!binding || isListed || project.graph.usersOf(file.document, node.text).length > 0) return undefined;
   const readers = readersOf(binding);
   const isNewName = (place: Node): boolean =>
     originsOfName(project, to, place).every(

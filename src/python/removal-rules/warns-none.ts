@@ -94,7 +94,8 @@ function editsFor(context: Context, call: Node): Edit[] | undefined {
 }
 
 /** None itself, or a variable that may hold it and that the function never tests. */
-function mayBeNone({ project }: Context, expected: Node): boolean {
+function mayBeNone(context: Context, expected: Node): boolean {
+  const { project } = context;
   if (expected.is('conditional_expression'))
     return expected.children.some((each, index) => index !== 1 && each.is('none'));
   const test = expected.is('identifier') ? expected.enclosing('function_definition') : undefined;
@@ -103,6 +104,7 @@ function mayBeNone({ project }: Context, expected: Node): boolean {
   const isGuarded = readersOf(binding).some(
     (reader) => isTested(reader) || reader.parent?.is('comparison_operator'),
   );
+  if (!isGuarded && binding.value?.is('conditional_expression')) return mayBeNone(context, binding.value);
   if (isGuarded || binding.kind !== 'parameter')
     return (
       !isGuarded && meaningsOf(project, expected).some((each) => each.kind === 'node' && each.node.is('none'))

@@ -8,10 +8,12 @@ import { fixtureDecoratorOf, markOf } from '../names/marks.js';
 import { calledName, lineageOf } from '../names/resolve.js';
 import { bindingsIn } from '../names/scopes.js';
 import { canRunAt } from '../names/timing.js';
+import { functionsCalledBy } from '../names/uses.js';
 import { words } from '../names/well-known.js';
 import { isUnitTestClass } from '../suite/collect.js';
 import { familyOf, testsFrom } from '../suite/families.js';
 import { namingOf } from '../suite/naming.js';
+import { calleeOf, lastName } from '../syntax/expressions.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
 import {
   decoratorsOf,
@@ -19,6 +21,7 @@ import {
   FUNCTIONS,
   nameOf,
   ownerOf,
+  ownNodes,
   parametersOf,
   statementOf,
 } from '../syntax/statements.js';
@@ -30,6 +33,7 @@ import { decoratorEdits, hookEdits, type YieldTest } from './yields/over-generat
 const PROBLEM = 'yield tests were removed';
 const ADVICE = 'Pass the cases to @pytest.mark.parametrize.';
 const COROUTINE_MARKS = words('gen_test asyncio trio anyio twisted run_loop tornado');
+const SKIPS = words('skip importorskip xfail SkipTest skipTest');
 const ONCE = words('setup_module setUpModule setup_class');
 const PER_TEST = words('setup teardown setup_method teardown_method setup_function teardown_function');
 
@@ -57,6 +61,17 @@ function yieldTestAt({ project }: Context, test: Node): YieldTest[] {
   return cases && !isDriven && isCollected() ? [{ test, cases }] : [];
 }
 
+/** While the cases are drawn, a skip would hit the whole module. */
+function maySkip({ project }: Context, test: Node): boolean {
+  const helpers = ownNodes(test, 'call').flatMap((call) => functionsCalledBy(project, call) ?? []);
+  return [test, ...helpers].some((code) =>
+    [
+      ...ownNodes(code, 'call').map(calleeOf),
+      ...ownNodes(code, 'raise_statement').flatMap(({ children }) => children),
+    ].some((node) => SKIPS.has(lastName(node) ?? '') && !markOf(project, node)),
+  );
+}
+
 /** Why no rewrite is right. */
 function obstacleTo(context: Context, { test }: YieldTest): string | undefined {
   const { project, file } = context;
@@ -71,6 +86,7 @@ function obstacleTo(context: Context, { test }: YieldTest): string | undefined {
     return `its cases may depend on ${nameOf(prepared) || 'the set-up'}, which ran before they were drawn`;
   if (decoratorsOf(test).some((decorator) => !markOf(project, decoratorValue(decorator))))
     return 'a decorator wraps it';
+  if (maySkip(context, test)) return 'it may skip before it yields';
   if (parametersOf(test).length > (owner ? 1 : 0)) return 'it takes arguments';
   return file.identifiers(nameOf(test)).some((name) => name.role !== 'name')
     ? 'other code uses the generator'

@@ -43,7 +43,7 @@ function addedByMethod(project: Project, file: PythonFile): RunTimeMark[] {
 }
 
 /** `mark(function)` on what a hook, or a function that it calls, was handed. */
-export function decoratedInHooks(project: Project, file: PythonFile): RunTimeMark[] {
+function decoratedInHooks(project: Project, file: PythonFile): RunTimeMark[] {
   const hooks = COLLECTION_HOOKS.flatMap((hook) => file.identifiers(hook)).flatMap(
     ({ role, parent }) => (role === 'name' && parent) || [],
   );

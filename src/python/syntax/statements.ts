@@ -2,6 +2,9 @@ import { hasWord } from '../../engine/text.js';
 import { bare } from './expressions.js';
 import { descendantsOf, type Node } from './node.js';
 
+/** A body without its sign holds no such node, and need not be parsed. */
+const SIGNS = { yield: 'yield', return_statement: 'return', raise_statement: 'raise', call: '(' };
+
 export const FUNCTIONS = ['function_definition', 'lambda'];
 
 export function statementOf(node: Node): Node {
@@ -69,9 +72,9 @@ export function stepsOf(callable: Node): readonly Node[] {
 }
 
 /** Nodes of one kind that belong to this function and not to one inside it. */
-export function ownNodes(callable: Node, kind: 'yield' | 'return_statement'): Node[] {
+export function ownNodes(callable: Node, kind: keyof typeof SIGNS): Node[] {
   const body = callable.child('body');
-  if (!body || !hasWord(body.text, kind === 'yield' ? 'yield' : 'return')) return [];
+  if (!body || !body.text.includes(SIGNS[kind])) return [];
   return descendantsOf(body, (node) => !node.is('class_definition', ...FUNCTIONS)).filter((node) =>
     node.is(kind),
   );

@@ -52,7 +52,42 @@ export function targetsAmong(text: string, tokens: readonly Token[]): string[] {
     ? -1
     : tokens.findIndex((token) => token.text === ':');
   const targets = tokens.slice(0, Math.max(0, annotation === -1 ? end : Math.min(end, annotation)));
-  return variablesAmong(text, [...targets, ...tokens.filter((_, index) => tokens[index - 1]?.text === 'as')]);
+  const aliases = tokens.filter((_, index) => tokens[index - 1]?.text === 'as');
+  return [...variablesAmong(text, [...targets, ...aliases]), ...namedAmong(text, tokens)];
+}
+
+/** The names that `:=` binds, in brackets too. */
+function namedAmong(text: string, tokens: readonly Token[]): string[] {
+  return tokens.flatMap((token, index) => {
+    if (token.kind !== 'group') return tokens[index + 1]?.text === ':=' ? token.text : [];
+    return text.slice(token.start, token.end).includes(':=')
+      ? namedAmong(text, tokensInside(text, token))
+      : [];
+  });
+}
+
+function statementsAmong(text: string, line: readonly Token[], body: Range): Entry[] {
+  const statements: Token[][] = [[]];
+  for (const token of line)
+    if (token.text === ';') statements.push([]);
+    else statements.at(-1)?.push(token);
+  return statements.flatMap((tokens): Entry[] => {
+    const [first, last] = [tokens[0], tokens.at(-1)];
+    const isImport = tokens.some((token) => token.text === 'import');
+    const names = isImport ? importedAmong(text, tokens) : targetsAmong(text, tokens);
+    return first && last
+      ? [
+          {
+            start: first.start,
+            end: last.end,
+            kind: isImport ? 'import' : 'statement',
+            names,
+            decorators: NONE,
+            body,
+          },
+        ]
+      : [];
+  });
 }
 
 function entriesIn(document: Document, within: Range): Entry[] {
@@ -71,14 +106,18 @@ function entriesIn(document: Document, within: Range): Entry[] {
       const kind = text.startsWith('class', line.start) ? 'class' : 'function';
       entries.push({ start, end: lines.ends[next - 1] ?? 0, kind, names: [name], decorators, body });
     } else {
-      const tokens = tokensIn(text, line);
-      const isImport = tokens.some((token) => token.text === 'import');
-      const names = (isImport ? importedAmong : targetsAmong)(text, tokens);
-      entries.push({ ...line, kind: isImport ? 'import' : 'statement', names, decorators: NONE, body });
+      entries.push(...statementsAmong(text, tokensIn(text, line), body));
     }
   }
   return entries;
 }
+
+/** The words of the `global` statements. */
+export const globalsOf = memoized((document: Document): string[] =>
+  Word.all(document, 'global').flatMap(({ line, start }) =>
+    line.some((token) => token.start === start) ? line.map(({ text }) => text) : [],
+  ),
+);
 
 /** What a module defines, read from its tokens. Questions about a whole project start here, and parse what it points to. */
 export class Summary {
@@ -109,6 +148,6 @@ export class Summary {
   }
 
   hasVariable(name: string): boolean {
-    return this.variables().has(name);
+    return this.variables().has(name) || globalsOf(this.document).includes(name);
   }
 }

@@ -172,7 +172,10 @@ export function checkModule(context: Context): Report[] {
     tests.some(({ definition }) =>
       hooks.some(({ hook }) => definition.file.identifiers(hook, definition).some((name) => callOf(name))),
     );
-  if (isCurrent && isCalledByTests()) return [];
+  const isCalledAtImport = hooks.some(({ hook }) =>
+    file.identifiers(hook).some((name) => callOf(name) && !name.enclosing(...FUNCTIONS, 'if_statement')),
+  );
+  if ((isCurrent && isCalledByTests()) || (isCalledAtImport && !comesFromBefore('8.0'))) return [];
   if (isCurrent && context.isFromCertain())
     return onceForModule(
       context,
@@ -191,7 +194,7 @@ export function checkModule(context: Context): Report[] {
   return onceForModule(
     context,
     hooks,
-    `, which pytest 7 ran once and older releases around each test function; ${SAY_FROM_VERSION}`,
+    `, which pytest 7 ran once and older releases around each test function${isCurrent ? ', and the pin may have been raised ahead of the code' : ''}; ${SAY_FROM_VERSION}`,
     true,
   );
 }

@@ -184,7 +184,7 @@ export function checkExitStatus({ project, source, file }: Context, test: Node):
           'a usage error now ends pytest with 4',
           'Expect 4.',
           [source.replace(expected, '4')],
-          { changedIn: '4.4', since: '4.4' },
+          { changedIn: '3.10', since: '3.10' },
         ),
       ]
     : [];

@@ -38,7 +38,7 @@ interface Split {
   readonly spellings: readonly Spelling[];
 }
 
-/** The yields stay as they are, but for a name, which becomes an id, and a lone function among tuples. */
+/** The yields stay as they are, but for a name, which becomes an id, a lone function among tuples, and a tuple of one. */
 function yieldEdits(
   { source }: Context,
   { value, name, items }: Case,
@@ -46,7 +46,7 @@ function yieldEdits(
   param: string,
 ): Edit[] {
   const isLone = items?.[0] === value;
-  if (!name && !(isLone && isWhole)) return [];
+  if (!name && (isWhole ? !isLone : isLone || items?.length !== 1)) return [];
   const texts = (items ?? []).map((item) => source.masked(item));
   const values = isWhole ? `(${texts.join(', ')}${texts.length === 1 ? ',' : ''})` : texts.join(', ');
   return [source.replace(value, name ? `${param}(${values}, id=${source.masked(name)})` : values)];
