@@ -3,11 +3,12 @@ import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:
 import { join } from 'node:path';
 import { CACHE, ensureVirtualenv, toolIn, type Virtualenv } from '../scripts/virtualenv.js';
 import { legacyScript } from './generate.js';
+import { SUITES, unpack } from './suites/prepare.js';
 
 export const TOOLS: Virtualenv = {
   name: 'bench-tools',
   minors: [13, 12, 11],
-  packages: ['ruff==0.17.8', 'ast-grep-cli==0.51.3', 'pyupgrade==3.22.0'],
+  packages: ['ruff==0.17.8', 'ast-grep-cli==0.51.3'],
 };
 
 /** Releases whose wheels ship their tests. */
@@ -76,6 +77,13 @@ export function pythonCorpus(): string {
     execFileSync(python, ['-m', 'pip', 'download', ...flags, ...releases], { stdio: 'inherit' });
     for (const wheel of readdirSync(downloads))
       execFileSync(python, ['-c', EXTRACT_SOURCES, join(downloads, wheel), folder]);
+  });
+}
+
+/** The releases of `npm run suites`, side by side. */
+export function legacyCorpus(): string {
+  return corpus('legacy', (folder) => {
+    for (const suite of SUITES) unpack(suite, join(folder, suite.name));
   });
 }
 

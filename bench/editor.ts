@@ -9,8 +9,11 @@ import { MARK_MIGRATE, median } from './measure.js';
 
 const KEYSTROKES = 41;
 
-/** The median milliseconds from a keystroke to its diagnostics, the debounce included. */
-export async function keystrokeLatency(path: string, text: string): Promise<number> {
+/** Milliseconds to the diagnostics, the debounce included: after opening, and the median after a keystroke. */
+export async function keystrokeLatency(
+  path: string,
+  text: string,
+): Promise<{ first: number; keystroke: number }> {
   const [command = '', ...args] = MARK_MIGRATE;
   const server = spawn(command, [...args, 'lsp', '--stdio']);
   const connection = createMessageConnection(
@@ -30,7 +33,9 @@ export async function keystrokeLatency(path: string, text: string): Promise<numb
 
   const uri = pathToFileURL(path).href;
   await connection.sendRequest('initialize', { processId: null, rootUri: null, capabilities: {} });
-  await timed('textDocument/didOpen', { textDocument: { uri, languageId: '', version: 0, text } });
+  const first = await timed('textDocument/didOpen', {
+    textDocument: { uri, languageId: '', version: 0, text },
+  });
   const latencies: number[] = [];
   const position = { line: 2, character: 0 };
   for (let version = 1; version <= KEYSTROKES; version++) {
@@ -39,5 +44,5 @@ export async function keystrokeLatency(path: string, text: string): Promise<numb
   }
   connection.dispose();
   server.kill();
-  return median(latencies);
+  return { first, keystroke: median(latencies) };
 }

@@ -19,6 +19,11 @@ export function legacyModule(tests: number, rows: number): string {
   return `import pytest\n\n${times(tests, (index) => `\n${legacyRows(rows, `case${index}`)}`)}`;
 }
 
+export const legacyHooks = `def pytest_runtest_setup(item):
+    marker = item.get_marker("xfail")
+    print(marker and marker.kwargs)
+`;
+
 export function legacyScript(seed: number): string {
   const test = (index: number): string => `
 parametrize(

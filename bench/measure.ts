@@ -7,6 +7,8 @@ export const MARK_MIGRATE = [process.execPath, join(ROOT, 'bin', 'mark-migrate.j
 
 export interface Measurement {
   readonly seconds: number;
+  /** The shortest and the longest run. */
+  readonly spread: readonly [number, number];
   readonly megabytes: number;
 }
 
@@ -25,7 +27,7 @@ function measureOnce(command: readonly string[], cwd: string): Measurement {
   });
   if (status !== 0) throw new Error(`failed: ${command.slice(0, 4).join(' ')}`);
   const [seconds = NaN, megabytes = NaN] = stdout.split(' ').map(Number);
-  return { seconds, megabytes };
+  return { seconds, spread: [seconds, seconds], megabytes };
 }
 
 export function median(values: readonly number[]): number {
@@ -37,8 +39,10 @@ export function measure(commands: readonly (readonly string[])[], cwd: string, r
   const rounds = Array.from({ length: runs }, () => commands.map((command) => measureOnce(command, cwd)));
   return commands.map((_, index) => {
     const own = rounds.flatMap((round) => round[index] ?? []);
+    const times = own.map(({ seconds }) => seconds);
     return {
-      seconds: median(own.map(({ seconds }) => seconds)),
+      seconds: median(times),
+      spread: [Math.min(...times), Math.max(...times)],
       megabytes: Math.max(...own.map(({ megabytes }) => megabytes)),
     };
   });

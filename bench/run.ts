@@ -1,11 +1,21 @@
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ROOT, toolIn } from '../scripts/virtualenv.js';
-import { filesIn, pythonCorpus, TOOLS, typescriptCorpus } from './corpus.js';
+import { filesIn, legacyCorpus, pythonCorpus, TOOLS, typescriptCorpus } from './corpus.js';
 import { keystrokeLatency } from './editor.js';
-import { legacyModule, legacyScript } from './generate.js';
+import { legacyHooks, legacyModule, legacyScript } from './generate.js';
 import { MARK_MIGRATE, measure, type Measurement } from './measure.js';
+import { SUITES } from './suites/prepare.js';
 
 const RUNS = 5;
 const DRY_RUN = [...MARK_MIGRATE, '--dry-run'];
@@ -19,29 +29,54 @@ function heading(title: string, corpus: string, ending: string): void {
 
 /** The first measurement is ours; each ratio is our time over that tool's. */
 function print(names: readonly string[], measurements: readonly Measurement[]): void {
-  for (const [index, { seconds, megabytes }] of measurements.entries()) {
+  for (const [index, { seconds, spread, megabytes }] of measurements.entries()) {
     const ratio = index > 0 ? `  ratio ${((measurements[0]?.seconds ?? NaN) / seconds).toFixed(2)}` : '';
     console.log(
-      `  ${names[index]?.padEnd(36)}${seconds.toFixed(2).padStart(7)} s${megabytes.toFixed(0).padStart(6)} MB${ratio}`,
+      `  ${names[index]?.padEnd(36)}${seconds.toFixed(2).padStart(7)}  s ${`(${spread.map((each) => each.toFixed(2)).join(' to ')})`.padEnd(18)}${megabytes.toFixed(0).padStart(6)} MB${ratio}`,
     );
   }
 }
 
-function python(): void {
-  const corpus = pythonCorpus();
-  heading('Python', corpus, '.py');
+const astGrep = (): string[] => [
+  toolIn(TOOLS, 'ast-grep'),
+  'scan',
+  '--rule',
+  join(ROOT, 'bench', 'ast-grep-rules.yml'),
+  '.',
+];
+
+function beside(title: string, corpus: string): void {
+  heading(title, corpus, '.py');
   const commands = [
     [...DRY_RUN, '.'],
-    [toolIn(TOOLS, 'ruff'), 'check', '--no-cache', '--select', 'PT', '.'],
-    [toolIn(TOOLS, 'ast-grep'), 'scan', '--rule', join(ROOT, 'bench', 'ast-grep-rules.yml'), '.'],
+    [toolIn(TOOLS, 'ruff'), 'check', '--isolated', '--no-cache', '--select', 'PT', '.'],
+    astGrep(),
   ];
-  const measurements = measure(commands, corpus, RUNS);
-  const copy = join(scratch, 'pyupgrade');
-  cpSync(corpus, copy, { recursive: true });
-  const pyupgrade = measure([[toolIn(TOOLS, 'pyupgrade'), ...filesIn(copy, '.py')]], copy, 1);
   print(
-    ['mark-migrate', 'ruff check --select PT', 'ast-grep scan, two rules', 'pyupgrade (one run)'],
-    [...measurements, ...pyupgrade],
+    ['mark-migrate', 'ruff check --select PT', 'ast-grep scan, two rules'],
+    measure(commands, corpus, RUNS),
+  );
+}
+
+const python = (): void => beside('Current Python', pythonCorpus());
+const legacy = (): void => beside('Legacy Python', legacyCorpus());
+
+/** Each release in a repository of its own, against all of them in one. */
+function sideBySide(): void {
+  const corpus = legacyCorpus();
+  const singles = SUITES.map(({ name }) => {
+    const folder = join(scratch, 'single', name);
+    cpSync(join(corpus, name), folder, { recursive: true, verbatimSymlinks: true });
+    mkdirSync(join(folder, '.git'), { recursive: true });
+    return [...DRY_RUN, folder];
+  });
+  const [together, ...apart] = measure([[...DRY_RUN, corpus], ...singles], scratch, 1);
+  const seconds = apart.reduce((sum, each) => sum + each.seconds, 0);
+  const megabytes = Math.max(...apart.map((each) => each.megabytes));
+  console.log('\nThe legacy projects');
+  print(
+    ['side by side', 'one by one'],
+    together ? [together, { seconds, spread: [seconds, seconds], megabytes }] : [],
   );
 }
 
@@ -92,20 +127,25 @@ function scaling(): void {
   }
 }
 
+/** A thousand test files that all carry the mark which the `conftest.py` asks for. */
+function largeProject(): string {
+  const folder = join(scratch, 'large');
+  if (!existsSync(folder)) suite('large', 1000, legacyModule(10, 6));
+  writeFileSync(join(folder, 'conftest.py'), legacyHooks);
+  return folder;
+}
+
 function startUp(): void {
   console.log('\nOne small Python file');
-  const folder = suite('one', 1, legacyModule(1, 4));
-  print(
-    ['mark-migrate', 'node -e 0'],
-    measure(
-      [
-        [...DRY_RUN, 'test_0.py'],
-        [process.execPath, '-e', '0'],
-      ],
-      folder,
-      21,
-    ),
-  );
+  const lone = [...DRY_RUN, join(suite('one', 1, legacyModule(1, 4)), 'test_0.py')];
+  print(['mark-migrate', 'node -e 0'], measure([lone, [process.execPath, '-e', '0']], scratch, 21));
+  for (const name of ['test_0.py', 'conftest.py']) {
+    console.log(`\n${name} of a 1,000-file legacy project`);
+    print(
+      ['in the project', 'one small file alone'],
+      measure([[...DRY_RUN, join(largeProject(), name)], lone], scratch, RUNS),
+    );
+  }
 }
 
 async function editor(): Promise<void> {
@@ -119,16 +159,17 @@ async function editor(): Promise<void> {
       real,
       `import pytest\n\n\n${readFileSync(real, 'utf8')}\n${legacyModule(1, 4)}`,
     ],
+    ['in a 1,000-file legacy project', join(largeProject(), 'test_0.py'), legacyModule(10, 6)],
     ['generated TypeScript', join(scratch, 'edit', 'edit.test.ts'), legacyScript(0) + scriptBody.repeat(36)],
   ] as const;
   for (const [title, path, text] of buffers) {
-    console.log(
-      `  ${`${title}, ${text.split('\n').length} lines`.padEnd(46)}${(await keystrokeLatency(path, text)).toFixed(0).padStart(4)} ms`,
-    );
+    const { first, keystroke } = await keystrokeLatency(path, text);
+    const name = `${title}, ${text.split('\n').length} lines`.padEnd(46);
+    console.log(`  ${name}${keystroke.toFixed(0).padStart(4)} ms, first answer ${first.toFixed(0)} ms`);
   }
 }
 
-const PARTS = { python, typescript, scaling, startUp, editor };
+const PARTS = { python, legacy, sideBySide, typescript, scaling, startUp, editor };
 const asked = process.argv.slice(2);
 console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}`);
 try {

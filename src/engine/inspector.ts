@@ -1,4 +1,4 @@
-import { cached, memoized } from './collections.js';
+import { cached, lazily, memoized } from './collections.js';
 import { faultOf } from './damage.js';
 import type { Declarations, Provenance } from './declarations.js';
 import { applyEdits, withLocalLineEnds } from './edits.js';
@@ -73,6 +73,8 @@ type Reported = readonly (readonly [RuleInfo, readonly Report[]])[];
 
 /** Runs the rules on one file and says what they found. It changes nothing. */
 export class Inspector {
+  /** The hits in stored files that have been searched already. */
+  screened: ReadonlyMap<string, Hits | undefined> = new Map();
   private readonly suppressions = new WeakMap<Document, Suppressions>();
 
   constructor(readonly options: EngineOptions) {}
@@ -254,6 +256,11 @@ export class Inspector {
   }
 
   private proofIn(path: string, workspace: Workspace, rules: readonly RuleInfo[]): Proof | undefined {
+    const known = this.screened.get(path);
+    const isClear = ({ id }: RuleInfo): boolean =>
+      known?.has(id) === false && this.options.settingsFor(path).rules.has(id);
+    const suspected = rules.filter((rule) => !isClear(rule));
+    if (suspected.length === 0) return undefined;
     const [document, language] = [workspace.document(path), this.languageOf(path)];
     const frontEnd = loaded.get(language);
     if (!document || !frontEnd) return undefined;
@@ -266,10 +273,10 @@ export class Inspector {
       from: () => ({ range: {}, sources: [] }),
     };
     try {
-      const scan = scannerOf(language)(document, workspace);
-      for (const { id, changedIn } of rules) {
+      const scan = lazily(() => scannerOf(language)(document, workspace));
+      for (const { id, changedIn } of suspected) {
         const trigger = language.triggers.get(id);
-        const hits = trigger ? scan(trigger) : [];
+        const hits = known?.get(id) ?? (trigger ? scan()(trigger) : []);
         const proof = (hits.length > 0 ? frontEnd.check(id, { ...request, hits }) : []).find(
           (report) =>
             report.fix &&

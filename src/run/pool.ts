@@ -1,17 +1,19 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
 import { memoized } from '../engine/collections.js';
-import type { Inspection } from '../engine/inspector.js';
+import type { Hits, Inspection } from '../engine/inspector.js';
 import { type Inspections, migrate, type Migration } from '../engine/migrate.js';
 import type { Document } from '../engine/types.js';
 import { formatElsewhere } from '../python/edit/ruff.js';
 import { BATCH_SIZE, batchAt, batchesOf, type Setup, Stage } from './batches.js';
 import { Helpers } from './helpers.js';
 import type { Screening } from './messages.js';
-import type { Session } from './session.js';
+import type { Session, Suspect } from './session.js';
 
 // A thread starts cold, which fewer files than this do not repay.
 const MIN_FILES_FOR_THREAD = 2000;
+
+const NO_HITS: Hits = new Map();
 
 type Progress = ((done: number, total: number) => void) | undefined;
 
@@ -22,33 +24,44 @@ export function defaultJobs(fileCount: number): number {
 
 const batchCount = ({ length }: readonly string[]): number => Math.ceil(length / BATCH_SIZE);
 
-/** The helpers search for triggers. This thread runs the rules where they hit, and searches while it has nothing else. */
+/** All threads search for triggers. */
+async function screenAll(session: Session, setup: Setup, helpers: Helpers): Promise<Suspect[]> {
+  const { targets } = setup;
+  const batches = new Map<number, readonly Suspect[]>();
+  const own = batchesOf(setup, Stage.Screen);
+  const screenHere = (): Screening | undefined => {
+    const lost = (): number | undefined =>
+      Array.from({ length: batchCount(targets) }).findIndex((_, each) => !batches.has(each));
+    const index = own.next().value?.index ?? (helpers.hasLostOne ? lost() : undefined);
+    if (index === undefined) return undefined;
+    return { kind: 'screening', index, suspects: session.screen(batchAt(targets, index)) };
+  };
+  while (batches.size < batchCount(targets)) {
+    const next = helpers.screenings.shift() ?? screenHere();
+    if (next) batches.set(next.index, next.suspects);
+    if (helpers.areAlive) await (next ? nextTurn() : pause(1));
+  }
+  return [...batches].sort(([a], [b]) => a - b).flatMap(([, suspects]) => suspects);
+}
+
+/** This thread runs the rules where the triggers hit. */
 async function firstPass(
   session: Session,
   setup: Setup,
   helpers: Helpers,
   onProgress: Progress,
 ): Promise<Inspections> {
-  const { targets } = setup;
-  const open = new Set(Array.from({ length: batchCount(targets) }, (_, index) => index));
-  const own = batchesOf(setup, Stage.Screen);
-  const screenHere = (): Screening | undefined => {
-    const index = own.next().value?.index ?? (helpers.hasLostOne ? [...open][0] : undefined);
-    if (index === undefined) return undefined;
-    return { kind: 'screening', index, suspects: session.screen(batchAt(targets, index)) };
-  };
+  const suspects = await screenAll(session, setup, helpers);
+  const { length } = setup.targets;
   const inspections = new Map<string, Inspection>();
-  let done = 0;
-  while (open.size > 0) {
-    const next = helpers.screenings.shift() ?? screenHere();
-    if (next && open.delete(next.index)) {
-      for (const suspect of next.suspects) {
-        const inspection = await session.inspect(suspect);
-        if (inspection) inspections.set(suspect.path, inspection);
-      }
-      onProgress?.((done += batchAt(targets, next.index).length), targets.length);
-    }
-    if (helpers.areAlive) await (next ? nextTurn() : pause(1));
+  session.inspector.screened = new Map([
+    ...setup.targets.map((path) => [path, NO_HITS] as const),
+    ...suspects.map(({ path, hits }) => [path, hits] as const),
+  ]);
+  for (const [index, suspect] of suspects.entries()) {
+    const inspection = await session.inspect(suspect);
+    if (inspection) inspections.set(suspect.path, inspection);
+    onProgress?.(length - suspects.length + index + 1, length);
   }
   return inspections;
 }

@@ -32,13 +32,13 @@ function find(scan: Scan): number[] {
 }
 
 function check({ project, nodes, comesFromBefore }: Context): Report[] {
+  if (!comesFromBefore('4.1')) return [];
   const owners = [
     ...nodes('class_definition'),
     ...nodes('identifier').flatMap((name) => (name.text === 'pytestmark' && ownerOf(name)) || []),
   ];
   return unique(owners).flatMap((definition) => {
     const bases = marksOf(project, definition).length > 0 ? lineageOf(project, definition).slice(1) : [];
-    if (bases.length === 0 || comesFromBefore('4.1') === false) return [];
     const tests = unique(bases.flatMap((base) => testClassesOf(project, base)).flatMap((each) => each.tests));
     const losers = unique(leaksAmong(tests).map(({ test }) => test));
     return losers.length > 0
@@ -57,7 +57,7 @@ export const leakedMark: PythonRule = {
   id: 'leaked-mark',
   summary: 'Say which tests lose a mark that leaked from a sibling class',
   explanation: `Until pytest 4.1 the marks of a class were copied onto the methods that it inherits, and so reached every other \
-class with that base. Those tests no longer have them. One note counts them, and \`mark-migrate marks\` lists them.`,
+class with that base. Those tests no longer have them. In a suite that is known to be that old, one note counts them, and \`mark-migrate marks\` lists them.`,
   impact: 'deprecated',
   changedIn: '4.1',
   fixes: 'note',
@@ -66,6 +66,7 @@ class with that base. Those tests no longer have them. One note counts them, and
   examples: [
     {
       file: 'test_stores.py',
+      from: '3.10',
       before: `import pytest\n\n\nclass Base:\n    def test_get(self):\n        pass\n\n\n@pytest.mark.xfail\nclass TestDisk(Base):\n    pass\n\n\nclass TestTape(Base):\n    pass\n`,
       after: `import pytest\n\n\nclass Base:\n    def test_get(self):\n        pass\n\n\n@pytest.mark.xfail\nclass TestDisk(Base):\n    pass\n\n\n@pytest.mark.xfail\nclass TestTape(Base):\n    pass\n`,
     },

@@ -1,19 +1,21 @@
 import { dirname } from 'node:path';
 import { linesOption, listOption, pytestConfigOf, registeredMarks } from '../../config/pytest-config.js';
 import { remembered } from '../../config/read.js';
-import { groupBy, uniqueBy } from '../../engine/collections.js';
+import { groupBy, memoized, uniqueBy } from '../../engine/collections.js';
 import { plural, someOf } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
-import type { Report } from '../../engine/types.js';
+import type { Document, Report } from '../../engine/types.js';
 import { BUILT_IN_MARKS, PLUGIN_MARKS } from '../../marks/known-marks.js';
 import { type Context, type Extra, type PythonRule, report } from '../checking/rule.js';
 import { startsOf, wordsIn } from '../checking/triggers.js';
 import { markOf } from '../names/marks.js';
 import { words } from '../names/well-known.js';
 import { isConftest } from '../project/modules.js';
+import { Project } from '../project/project.js';
 import { isCollectedFile } from '../suite/discovery.js';
 import { COMPUTED_MARK, marksRegisteredInCode } from '../suite/registered.js';
 import { lastName } from '../syntax/expressions.js';
+import { Word } from '../syntax/word.js';
 
 /** Plugins that bring no mark, or only those that we know. */
 const KNOWN_PLUGINS = new Set([
@@ -47,13 +49,34 @@ function isKnown(path: string, name: string): boolean {
   return BUILT_IN_MARKS.has(name) || PLUGIN_MARKS.has(name) || registered.has(name);
 }
 
+const registeredIn = memoized((conftest: Document): Set<string | undefined> => {
+  const calls = Word.all(conftest, 'addinivalue_line').map((call) =>
+    call.positionals.flatMap((item) => item.tokens().slice(0, 1)),
+  );
+  return new Set(
+    calls.map(([, line]) =>
+      line?.kind === 'string' ? Word.after(conftest, line.start + 1)?.text : undefined,
+    ),
+  );
+});
+
+/** Most marks are registered plainly in a `conftest.py`, and their files need not be parsed. */
+function isRegisteredAbove({ document, workspace }: Scan, name: string): boolean {
+  return Project.of(workspace)
+    .modules.conftestsOf(document.path)
+    .flatMap((path) => workspace.document(path) ?? [])
+    .some((conftest) => registeredIn(conftest).has(name));
+}
+
 function find(scan: Scan): number[] {
   const names = wordsIn(scan, 'mark').flatMap((word) =>
     word.isAttribute || word.isDecorator ? (word.member ?? []) : [],
   );
   // The first use of each name is enough, but one in a comment or a string may stand before it.
   return [...groupBy(names, ({ text }) => text)].flatMap(([name, own]) =>
-    isKnown(scan.document.path, name) ? [] : startsOf(own.slice(0, 3).flatMap(({ owner }) => owner ?? [])),
+    isKnown(scan.document.path, name) || isRegisteredAbove(scan, name)
+      ? []
+      : startsOf(own.slice(0, 3).flatMap(({ owner }) => owner ?? [])),
   );
 }
 

@@ -78,6 +78,9 @@ const PYTESTER_RESULTS = table({
   node: 'getitem getmodulecol getnode getpathnode',
 });
 
+export const isUsualName = (name: string): boolean =>
+  [HOOK_ARGUMENTS, FIXTURES, ATTRIBUTES].some((names) => names.has(name));
+
 function kindOfParameter(project: Project, binding: Binding): ObjectKind | undefined {
   const { site, name } = binding;
   const owner = classOfSelf(binding);
@@ -99,9 +102,7 @@ function kindOfParameter(project: Project, binding: Binding): ObjectKind | undef
   }
   // Finding every caller of every function would read most of a project.
   const isNamedLikeOne =
-    [HOOK_ARGUMENTS, FIXTURES, ATTRIBUTES].some((names) => names.has(name.text)) ||
-    isConftest(site.file.path) ||
-    site.file.text.includes('def pytest_');
+    isUsualName(name.text) || isConftest(site.file.path) || site.file.text.includes('def pytest_');
   return (isNamedLikeOne ? argumentsPassedTo(project, binding) : undefined)
     ?.map((argument) => kindOf(project, argument))
     .find(isDefined);

@@ -25,13 +25,15 @@ interface Binder {
   readonly isLocal: boolean;
 }
 
-/** The argument lists among these tokens, whose contents are used up. */
+/** The brackets among these tokens whose contents are used up: by a call, or as the items of a list that is not looped over here. */
 function argumentListsAmong(text: string, tokens: readonly Token[]): Range[] {
   return tokens.flatMap((token, index) => {
     const before = tokens[index - 1];
     if (token.kind !== 'group') return [];
     const isCall = before !== undefined && before.kind !== 'operator' && !PASSES_ON.has(before.text);
-    return isCall ? [token] : argumentListsAmong(text, tokensInside(text, token));
+    return isCall || (token.text === '[' && before?.text !== 'in')
+      ? [token]
+      : argumentListsAmong(text, tokensInside(text, token));
   });
 }
 
@@ -65,6 +67,7 @@ export function aliasesIn(document: Document, seeds: readonly string[]): Aliases
     if (word.lead === 'marks=' || word.isAssigned) return [];
     const { line } = word;
     if (line.length === 0 || spent.has(line) || holding(argumentListsOf(line), word.start)) return [];
+    if (word.lead === 'in' || word.lead.endsWith('*')) return [];
     spent.add(line);
     return bindersOfLine(word);
   };

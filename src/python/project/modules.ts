@@ -14,6 +14,7 @@ export const isConftest = (path: string): boolean => basename(path) === 'conftes
 
 /** Finds modules as Python would under pytest. A module is named by its path without `.py`. */
 export class Modules implements Resolver {
+  private readonly conftests = new Map<string, string[]>();
   private readonly roots = new Map<string, string>();
   private readonly searchPaths = new Map<string, string[]>();
   private readonly modules = new Map<string, string | undefined>();
@@ -93,9 +94,11 @@ export class Modules implements Resolver {
 
   /** The `conftest.py` files that apply to a file, nearest first. */
   conftestsOf(path: string): string[] {
-    return this.foldersAbove(path)
-      .map((folder) => join(folder, 'conftest.py'))
-      .filter((conftest) => this.workspace.isFile(conftest));
+    return cached(this.conftests, dirname(path), () =>
+      this.foldersAbove(path)
+        .map((folder) => join(folder, 'conftest.py'))
+        .filter((conftest) => this.workspace.isFile(conftest)),
+    );
   }
 
   private foldersAbove(path: string): string[] {

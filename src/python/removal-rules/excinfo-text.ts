@@ -129,12 +129,14 @@ pytest 5.0 or later is left alone.`,
     words: ['raises'],
     find(scan) {
       const names = unique(
-        wordsIn(scan, 'raises').flatMap((call) => call.alias ?? variableTaking(call) ?? []),
+        wordsIn(scan, 'raises')
+          .filter(({ isCalled }) => isCalled)
+          .flatMap((call) => call.alias ?? variableTaking(call) ?? []),
       );
       return startsOf(
         names
           .flatMap((name) => Word.all(scan.document, name))
-          .filter(({ member, lead, isAssigned }) => !member && !isAssigned && lead !== 'as'),
+          .filter(({ member, lead }) => !member && ['(', '%', '{'].includes(lead.slice(-1))),
       );
     },
   },

@@ -55,7 +55,8 @@ function find(scan: Scan): number[] {
   const { document } = scan;
   const takesAll =
     importsOf(document).starred.length > 0 && namingOf(document.path).isTestFile(document.path);
-  const mayBeBound = ({ lead, next }: Word): boolean => lead === 'def' || !['(', '"', "'"].includes(next);
+  const mayBeBound = ({ lead, next }: Word): boolean =>
+    lead === 'def' || !['(', '"', "'", '.'].includes(next);
   return startsOf([
     ...wordsIn(scan, ...HOOKS).filter(mayBeBound),
     ...(takesAll ? Word.all(document, 'import').slice(0, 1) : []),

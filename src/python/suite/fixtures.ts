@@ -23,6 +23,7 @@ import {
   parametersOf,
 } from '../syntax/statements.js';
 import { Summary } from '../syntax/summary.js';
+import { Word } from '../syntax/word.js';
 import type { Test } from './collect.js';
 
 /** A fixture that a test gets. */
@@ -49,7 +50,9 @@ function importedInto(project: Project, file: PythonFile): (readonly [string, No
   const imports = Summary.of(file.document).entries.filter(({ kind }) => kind === 'import');
   const { stems } = importsOf(file.document);
   const offersFixtures = (path: string): boolean =>
-    FIXTURE_WORDS.some((word) => hasWord(project.workspace.document(path)?.text ?? '', word));
+    [project.workspace.document(path) ?? []]
+      .flat()
+      .some((module) => FIXTURE_WORDS.some((word) => Word.all(module, word).length > 0));
   if (!stems.some((stem) => project.graph.filesCalled(stem, file.path).some(offersFixtures))) return [];
   return file
     .nodesAround(

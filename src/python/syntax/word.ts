@@ -25,6 +25,7 @@ export interface Heading extends Range {
 
 const MAX_VALUE_TOKENS = 24;
 const linesOf = memoized((_: Document) => new Map<number, Token[]>());
+const wordsOf = memoized((_: Document) => new Map<string, readonly Word[]>());
 const isBlank = (code: number): boolean => code <= 32 || code === 92;
 
 function skipForward(text: string, from: number): number {
@@ -85,8 +86,10 @@ export class Word {
     this.end = end;
   }
 
-  static all(document: Document, name: string): Word[] {
-    return wordOffsets(document.text, name).map((start) => new Word(document, start));
+  static all(document: Document, name: string): readonly Word[] {
+    return cached(wordsOf(document), name, () =>
+      wordOffsets(document.text, name).map((start) => new Word(document, start)),
+    );
   }
 
   /** The next token, if it is a name. */

@@ -1,12 +1,12 @@
-import { unique } from '../../../engine/collections.js';
+import { lazily, unique } from '../../../engine/collections.js';
 import { hasWord } from '../../../engine/text.js';
 import type { Trigger } from '../../../engine/trigger.js';
 import type { Report } from '../../../engine/types.js';
 import { FACTS, type Life, lostIn } from '../../../facts/index.js';
 import { definesAttribute, isGuarded } from '../../checking/guards.js';
 import { type Context, report } from '../../checking/rule.js';
-import { startsOf, wordsIn } from '../../checking/triggers.js';
-import { kindByName, kindOf } from '../../names/objects.js';
+import { mayBePytests, startsOf, wordsIn } from '../../checking/triggers.js';
+import { isUsualName, kindByName, kindOf } from '../../names/objects.js';
 import { calledName } from '../../names/resolve.js';
 import { isConftest } from '../../project/modules.js';
 import {
@@ -21,6 +21,7 @@ import {
 } from '../../syntax/expressions.js';
 import type { Node } from '../../syntax/node.js';
 import { tryCatching } from '../../syntax/statements.js';
+import type { Word } from '../../syntax/word.js';
 import { ADVICE, adviceFor, HAS_OWN_RULE } from './advice.js';
 
 /** Attributes that the probe of the releases cannot see, since they stand on users' functions or come and go. */
@@ -49,14 +50,12 @@ const isCommon = (name: string): boolean =>
     name,
   );
 
-/** Only a file with one of these gets hold of pytest's objects. */
-const SIGNS_OF_OBJECTS = [
-  'pytest_',
+/** A file with one of these hands pytest's objects around. In any other they go by their usual names. */
+const SIGNS_OF_PLUGIN = [
+  'def pytest_',
   '_pytest',
-  'pytestconfig',
   'testdir',
   'pytester',
-  'request.',
   'pytest.Item',
   'pytest.File',
   'pytest.Function',
@@ -67,13 +66,20 @@ export const LOST_ATTRIBUTES: Trigger = {
   words: [...ATTRIBUTE_NAMES, ...CALLS_WITH_LOST_KEYWORDS, ...ON_FIXTURE_FUNCTIONS.keys()],
   find(scan) {
     const { text, path } = scan.document;
-    const accesses = wordsIn(scan, ...ATTRIBUTE_NAMES, ...CALLS_WITH_LOST_KEYWORDS).filter(
-      (word) => word.isAttribute && word.owner?.text !== 'warnings',
+    const isPlugin = lazily(
+      () =>
+        isConftest(path) || path.includes('pytest') || SIGNS_OF_PLUGIN.some((sign) => text.includes(sign)),
     );
-    const holdsObjects =
-      accesses.length > 0 &&
-      (isConftest(path) || path.includes('pytest') || SIGNS_OF_OBJECTS.some((sign) => text.includes(sign)));
-    return startsOf([...(holdsObjects ? accesses : []), ...wordsIn(scan, ...ON_FIXTURE_FUNCTIONS.keys())]);
+    const mayBeOnObject = (word: Word): boolean =>
+      isUsualName(word.owner?.text ?? '') || isPlugin() || mayBePytests(word);
+    const accesses = wordsIn(scan, ...ATTRIBUTE_NAMES, ...CALLS_WITH_LOST_KEYWORDS).filter(
+      (word) =>
+        word.isAttribute &&
+        word.owner?.text !== 'warnings' &&
+        mayBeOnObject(word) &&
+        (isPlugin() || text.includes('pytest') || text.includes('request.')),
+    );
+    return startsOf([...accesses, ...wordsIn(scan, ...ON_FIXTURE_FUNCTIONS.keys())]);
   },
 };
 
