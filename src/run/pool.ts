@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
-import { memoized } from '../engine/collections.js';
-import type { Hits, Inspection } from '../engine/inspector.js';
+import { cached, memoized } from '../engine/collections.js';
+import type { Inspection } from '../engine/inspector.js';
 import { type Inspections, migrate, type Migration } from '../engine/migrate.js';
-import type { Document } from '../engine/types.js';
+import type { Document, Fix } from '../engine/types.js';
 import { formatElsewhere } from '../python/edit/ruff.js';
-import { BATCH_SIZE, batchAt, batchesOf, type Setup, Stage } from './batches.js';
+import { BATCH_SIZE, batchAt, batchesOf, type Setup, Stage, STAGES, suspectsFor } from './batches.js';
 import { Helpers } from './helpers.js';
 import type { Screening } from './messages.js';
 import type { Session, Suspect } from './session.js';
@@ -13,11 +13,9 @@ import type { Session, Suspect } from './session.js';
 // A thread starts cold, which fewer files than this do not repay.
 const MIN_FILES_FOR_THREAD = 2000;
 
-const NO_HITS: Hits = new Map();
-
 type Progress = ((done: number, total: number) => void) | undefined;
 
-/** One helper keeps this thread busy; more would only add their memory. */
+/** Each thread learns the project for itself, so a third would add more memory than speed. */
 export function defaultJobs(fileCount: number): number {
   return fileCount >= MIN_FILES_FOR_THREAD ? Math.min(2, availableParallelism()) : 1;
 }
@@ -44,7 +42,7 @@ async function screenAll(session: Session, setup: Setup, helpers: Helpers): Prom
   return [...batches].sort(([a], [b]) => a - b).flatMap(([, suspects]) => suspects);
 }
 
-/** This thread runs the rules where the triggers hit. */
+/** All threads run the rules where the triggers hit. */
 async function firstPass(
   session: Session,
   setup: Setup,
@@ -53,17 +51,36 @@ async function firstPass(
 ): Promise<Inspections> {
   const suspects = await screenAll(session, setup, helpers);
   const { length } = setup.targets;
-  const inspections = new Map<string, Inspection>();
-  session.inspector.screened = new Map([
-    ...setup.targets.map((path) => [path, NO_HITS] as const),
-    ...suspects.map(({ path, hits }) => [path, hits] as const),
-  ]);
-  for (const [index, suspect] of suspects.entries()) {
-    const inspection = await session.inspect(suspect);
-    if (inspection) inspections.set(suspect.path, inspection);
-    onProgress?.(length - suspects.length + index + 1, length);
-  }
-  return inspections;
+  const results = new Map<string, Inspection | undefined>();
+  const record = (path: string, inspection: Inspection | undefined): void => {
+    results.set(path, inspection);
+    onProgress?.(length - suspects.length + results.size, length);
+  };
+  session.remember(suspects);
+  const answers = helpers.askAll({ kind: 'inspect', about: suspects });
+  for (const suspect of suspectsFor(setup, suspects, false))
+    record(suspect.path, await session.inspect(suspect));
+  for (const { path, inspection } of (await answers).flat()) record(path, inspection);
+  for (const suspect of suspects.filter(({ path }) => !results.has(path)))
+    record(suspect.path, await session.inspect(suspect));
+  return withSharedFixes(
+    suspects.flatMap(({ path }) => [results.get(path) ?? []].flat().map((each) => [path, each] as const)),
+  );
+}
+
+/** One fix may mend findings in several files, and each thread has made its own copy of it. */
+function withSharedFixes(inspections: readonly (readonly [string, Inspection])[]): Inspections {
+  const known = new Map<string, Fix>();
+  const shared = memoized((fix: Fix) => cached(known, JSON.stringify(fix), () => fix));
+  return new Map(
+    inspections.map(([path, inspection]) => [
+      path,
+      {
+        ...inspection,
+        findings: inspection.findings.map((each) => ({ ...each, fix: each.fix && shared(each.fix) })),
+      },
+    ]),
+  );
 }
 
 /** Migrates with the help of `jobs - 1` other threads. The result does not depend on who took what. */
@@ -73,7 +90,10 @@ export async function migrateTargets(
   jobs: number,
   onProgress: Progress,
 ): Promise<Migration> {
-  const setup = { ...run, taken: new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT)) };
+  const setup = {
+    ...run,
+    taken: new Int32Array(new SharedArrayBuffer(STAGES * Int32Array.BYTES_PER_ELEMENT)),
+  };
   const helpers = new Helpers(session, setup, Math.min(jobs, batchCount(run.targets)) - 1);
   try {
     for (const { paths } of helpers.areAlive ? batchesOf(setup, Stage.Digest) : []) {

@@ -28,6 +28,8 @@ export interface Digest {
   readonly imports: Imports;
 }
 
+const NO_HITS: Hits = new Map();
+
 /** The engine, set up for the files of one run. */
 export class Session {
   readonly workspace: Workspace;
@@ -65,6 +67,12 @@ export class Session {
   /** Searches the text of stored files, and gives those where there may be something to do. */
   screen(paths: readonly string[]): Suspect[] {
     return paths.flatMap((path) => this.suspect(path) ?? []);
+  }
+
+  /** Takes the outcome of screening all targets, so that no question about the project searches them again. */
+  remember(suspects: readonly Suspect[]): void {
+    const clear = this.workspace.targets.map((path): [string, Hits] => [path, NO_HITS]);
+    this.inspector.screened = new Map([...clear, ...suspects.map(({ path, hits }) => [path, hits] as const)]);
   }
 
   /** Undefined if there is nothing to say. */

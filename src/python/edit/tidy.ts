@@ -25,7 +25,8 @@ function removalOf(project: Project, file: PythonFile, name: string, settings: S
   const [binding, other] = bindingsIn(file.root, name);
   if (binding?.kind !== 'import' || other || binding.site.parent !== file.root) return [];
   const source = sourceOf(file, settings);
-  const mentions = file.nodesAround(wordOffsets(file.text, name), ['identifier', 'string', UNREADABLE]);
+  const mentionsAt = (offset: number): Node[] =>
+    file.nodesAround([offset], ['identifier', 'string', UNREADABLE]);
   // A string condition, a quoted annotation and `__all__` use a name too.
   const isUse = (node: Node): boolean =>
     node.is(UNREADABLE) ||
@@ -37,7 +38,7 @@ function removalOf(project: Project, file: PythonFile, name: string, settings: S
   const isKept =
     !isInert(moduleOf(binding.site).split('.')[0] ?? '') ||
     source.commentsIn(source.wholeLines(binding.site)).length > 0 ||
-    mentions.some(isUse) ||
+    wordOffsets(file.text, name).some((offset) => mentionsAt(offset).some(isUse)) ||
     project.graph
       .usersOf(project.workspace.document(file.path) ?? file.document, name)
       .some((user) =>
@@ -59,8 +60,10 @@ export function tidied(
   const imported = Summary.of(document).entries.flatMap(({ kind, names }) =>
     kind === 'import' ? names : [],
   );
+  const removed = edits.map(({ start, end }) => file.text.slice(start, end)).join('\n');
+  const added = edits.map((edit) => edit.text).join('\n');
   const losesUse = (name: string): boolean =>
-    edits.some((edit) => wordOffsets(file.text, name, edit).length > wordOffsets(edit.text, name).length);
+    wordOffsets(removed, name).length > wordOffsets(added, name).length;
   const edited = applyEdits(file.text, edits);
   const pruned = unique(imported)
     .filter(losesUse)

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
-import { memoized, unique } from '../../engine/collections.js';
+import { lazily, memoized, unique } from '../../engine/collections.js';
 import { hasWord, wordOffsets } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
 import type { Document, Edit } from '../../engine/types.js';
@@ -39,18 +39,20 @@ const fixtureNamesOfModules = memoized((workspace: Workspace) =>
   ),
 );
 
-function find({ document, workspace }: Scan): number[] {
+function find({ document, workspace, offsets }: Scan): number[] {
   const { graph } = Project.of(workspace);
   const imports = importsOf(document);
   const fixtureNamesOf = fixtureNamesOfModules(workspace);
+  const callsSuper = lazily(() => imports.mentionsPytest && hasWord(document.text, 'super'));
   const imported = imports.stems.flatMap((stem) =>
     fixtureNamesOf(graph.filesCalled(stem, document.path)).filter(
-      (name) => reaches(imports, stem, name) || hasWord(document.text, 'super'),
+      (name) => reaches(imports, stem, name) || callsSuper(),
     ),
   );
-  const words = unique([...fixtureNamesIn(document), ...imported]).flatMap((name) =>
-    Word.all(document, name),
-  );
+  const words = unique([
+    ...(FIXTURE_WORDS.some((word) => offsets(word).length > 0) ? fixtureNamesIn(document) : []),
+    ...imported,
+  ]).flatMap((name) => Word.all(document, name));
   const renamed = words.flatMap((word) => (word.next === 'as' ? Word.all(document, word.alias ?? '') : []));
   // A function that takes the fixture as an argument calls its value.
   const isArgument = (word: Word): boolean =>

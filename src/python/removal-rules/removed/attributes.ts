@@ -1,11 +1,12 @@
 import { lazily, unique } from '../../../engine/collections.js';
 import { hasWord } from '../../../engine/text.js';
-import type { Trigger } from '../../../engine/trigger.js';
+import type { Scan, Trigger } from '../../../engine/trigger.js';
 import type { Report } from '../../../engine/types.js';
 import { FACTS, type Life, lostIn } from '../../../facts/index.js';
 import { definesAttribute, isGuarded } from '../../checking/guards.js';
 import { type Context, report } from '../../checking/rule.js';
 import { mayBePytests, startsOf, wordsIn } from '../../checking/triggers.js';
+import { importsOf } from '../../names/imports.js';
 import { isUsualName, kindByName, kindOf } from '../../names/objects.js';
 import { calledName } from '../../names/resolve.js';
 import { isConftest } from '../../project/modules.js';
@@ -50,34 +51,38 @@ const isCommon = (name: string): boolean =>
     name,
   );
 
-/** A file with one of these hands pytest's objects around. In any other they go by their usual names. */
-const SIGNS_OF_PLUGIN = [
-  'def pytest_',
-  '_pytest',
-  'testdir',
-  'pytester',
-  'pytest.Item',
-  'pytest.File',
-  'pytest.Function',
-  'pytest.Collector',
-];
+const SIGNS_OF_PLUGIN = ['_pytest', 'testdir', 'pytester', 'pytestconfig'];
+const NODE_BASES = ['Item', 'File', 'Function', 'Collector'];
+
+/** These hand pytest's objects around. In any other file they go by their usual names. */
+function isPlugin(scan: Scan): boolean {
+  const { path, text } = scan.document;
+  return (
+    isConftest(path) ||
+    path.includes('pytest') ||
+    wordsIn(scan, ...SIGNS_OF_PLUGIN).length > 0 ||
+    wordsIn(scan, ...NODE_BASES).some(mayBePytests) ||
+    text.includes('pytest_')
+  );
+}
 
 export const LOST_ATTRIBUTES: Trigger = {
-  words: [...ATTRIBUTE_NAMES, ...CALLS_WITH_LOST_KEYWORDS, ...ON_FIXTURE_FUNCTIONS.keys()],
+  words: [
+    ...ATTRIBUTE_NAMES,
+    ...CALLS_WITH_LOST_KEYWORDS,
+    ...ON_FIXTURE_FUNCTIONS.keys(),
+    ...SIGNS_OF_PLUGIN,
+    ...NODE_BASES,
+  ],
   find(scan) {
-    const { text, path } = scan.document;
-    const isPlugin = lazily(
-      () =>
-        isConftest(path) || path.includes('pytest') || SIGNS_OF_PLUGIN.some((sign) => text.includes(sign)),
-    );
+    const holdsObjects = lazily(() => isPlugin(scan));
     const mayBeOnObject = (word: Word): boolean =>
-      isUsualName(word.owner?.text ?? '') || isPlugin() || mayBePytests(word);
+      word.root.text === 'request' ||
+      (isUsualName(word.owner?.text ?? '') && importsOf(scan.document).mentionsPytest) ||
+      mayBePytests(word) ||
+      holdsObjects();
     const accesses = wordsIn(scan, ...ATTRIBUTE_NAMES, ...CALLS_WITH_LOST_KEYWORDS).filter(
-      (word) =>
-        word.isAttribute &&
-        word.owner?.text !== 'warnings' &&
-        mayBeOnObject(word) &&
-        (isPlugin() || text.includes('pytest') || text.includes('request.')),
+      (word) => word.isAttribute && word.owner?.text !== 'warnings' && mayBeOnObject(word),
     );
     return startsOf([...accesses, ...wordsIn(scan, ...ON_FIXTURE_FUNCTIONS.keys())]);
   },
