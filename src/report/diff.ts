@@ -1,8 +1,9 @@
 import { type Change, changedLines, differingLines } from '../engine/line-diff.js';
 import { splitLines } from '../engine/text.js';
 import { plainUtf8 } from '../files/encoding.js';
+import { ancestorsOf, isInside } from '../files/walk.js';
 import { type FileOutcome, isChanged } from '../run/result.js';
-import { displayPath, type Palette, printable } from './terminal.js';
+import { displayPath, inertLine, type Palette, printable } from './terminal.js';
 
 const CONTEXT = 3;
 
@@ -65,6 +66,17 @@ export function patchOf(cwd: string, file: Patchable): Buffer {
   const bytesOf = (text: string): string => file.encode(text).toString('latin1');
   const body = hunks(bytesOf(file.before.text), bytesOf(file.after.text)).join('');
   return Buffer.concat([Buffer.from(headers(cwd, file).join('')), Buffer.from(body, 'latin1')]);
+}
+
+/** Says why the patch for these files will not apply. Empty if it will. */
+export function patchWarning(cwd: string, files: readonly Patchable[]): string {
+  const paths = files.filter(isChanged).map(({ before }) => before.path);
+  const outside = paths.find((path) => !isInside(cwd, path));
+  if (outside === undefined) return '';
+  const common = ancestorsOf(cwd).find((folder) => paths.every((path) => isInside(folder, path)));
+  const place = common ? displayPath(cwd, common) : 'a folder that holds the files';
+  const reason = `${displayPath(cwd, outside)} is outside the working directory, so git apply will refuse this patch`;
+  return `warning: ${inertLine(`${reason}; make it from ${place}`)}\n`;
 }
 
 /** The patch over decoded text. */

@@ -1,5 +1,6 @@
 import type { RunResult } from '../run/result.js';
 import { allFindings, errorsOf } from './findings.js';
+import { repositoryPaths } from './repository-paths.js';
 import { printable } from './terminal.js';
 
 const LEVELS = { error: 'error', warning: 'warning', info: 'notice' };
@@ -21,13 +22,14 @@ function command(
 }
 
 export function github(result: RunResult): string {
+  const fromRoot = repositoryPaths(result.cwd);
   const findings = allFindings(result).filter(({ status }) => result.isDryRun || status !== 'fixed');
   const annotations = findings.map(
     ({ rule, path, range: { start, end }, severity, message, advice, note }) => {
       // GitHub takes columns only for a range on one line.
       const columns = start.line === end.line ? { col: start.column, endColumn: end.column } : {};
       const place = {
-        file: path,
+        file: fromRoot(path),
         line: start.line,
         endLine: end.line,
         ...columns,
@@ -41,7 +43,7 @@ export function github(result: RunResult): string {
     },
   );
   const errors = errorsOf(result).map(({ path, message }) =>
-    command('error', { file: path, title: 'mark-migrate' }, message),
+    command('error', { file: fromRoot(path), title: 'mark-migrate' }, message),
   );
   return [...annotations, ...errors].join('');
 }

@@ -6,10 +6,12 @@ import type { RunResult } from '../run/result.js';
 import { allFindings, errorsOf } from './findings.js';
 import { toJson } from './json.js';
 import { PACKAGE_VERSION } from './package-version.js';
+import { repositoryPaths } from './repository-paths.js';
 
 const LEVELS = { error: 'error', warning: 'warning', info: 'note' };
 
-const artifact = (path: string): object => ({ uri: path.split('/').map(encodeURIComponent).join('/') });
+type Locator = (path: string) => object;
+
 const region = ({ start, end }: TextRange): object => ({
   startLine: start.line,
   startColumn: start.column,
@@ -22,7 +24,7 @@ const message = (text: string): object => ({
   text: text.replace(/[[\]\\]/g, '\\$&').replace(/[{}]/g, '$&$&'),
 });
 
-function fixOf({ title, edits }: NonNullable<Finding['fix']>): object {
+function fixOf({ title, edits }: NonNullable<Finding['fix']>, artifact: Locator): object {
   const artifactChanges = [...groupBy(edits, ({ path }) => path)].map(([path, own]) => ({
     artifactLocation: artifact(path),
     replacements: own.map(({ range, text }) => ({ deletedRegion: region(range), insertedContent: { text } })),
@@ -30,7 +32,7 @@ function fixOf({ title, edits }: NonNullable<Finding['fix']>): object {
   return { description: message(title), artifactChanges };
 }
 
-function resultOf(finding: Finding): object {
+function resultOf(finding: Finding, artifact: Locator): object {
   return {
     ruleId: finding.rule,
     ruleIndex: RULES.findIndex(({ id }) => id === finding.rule),
@@ -39,12 +41,14 @@ function resultOf(finding: Finding): object {
     locations: [
       { physicalLocation: { artifactLocation: artifact(finding.path), region: region(finding.range) } },
     ],
-    fixes: finding.fix ? [fixOf(finding.fix)] : undefined,
+    fixes: finding.fix ? [fixOf(finding.fix, artifact)] : undefined,
     properties: { status: finding.status },
   };
 }
 
 export function sarif(result: RunResult): string {
+  const fromRoot = repositoryPaths(result.cwd);
+  const artifact: Locator = (path) => ({ uri: fromRoot(path).split('/').map(encodeURIComponent).join('/') });
   const rules = RULES.map(({ id, summary, explanation, impact }) => ({
     id,
     shortDescription: { text: summary },
@@ -62,7 +66,7 @@ export function sarif(result: RunResult): string {
     invocations: [{ executionSuccessful: result.errors.length === 0, toolExecutionNotifications }],
     results: allFindings(result)
       .filter(({ status }) => result.isDryRun || status !== 'fixed')
-      .map(resultOf),
+      .map((finding) => resultOf(finding, artifact)),
   };
   return toJson({ $schema: 'https://json.schemastore.org/sarif-2.1.0.json', version: '2.1.0', runs: [run] });
 }
