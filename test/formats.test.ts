@@ -7,7 +7,7 @@ import addFormats from 'ajv-formats';
 import { expect, test } from 'vitest';
 import { plainUtf8 } from '../src/files/encoding.js';
 import { textPatchOf } from '../src/report/diff.js';
-import { cli, LEGACY, MANUAL, MIGRATED, project, ROOT } from './support/project.js';
+import { cli, LEGACY, MANUAL, MIGRATED, project, readFiles, ROOT, run } from './support/project.js';
 
 const report = (format: string, files: Record<string, string>, flags = ['--dry-run']) =>
   cli(project(files), ['--format', format, ...flags, '.']);
@@ -107,4 +107,28 @@ test('the patch applies, with full context, wherever a long text changes', () =>
     }),
     { seed: 1, numRuns: 500 },
   );
+});
+
+test.each([
+  ['a subfolder', 'repo/sub', '..'],
+  ['the root', 'repo', '.'],
+  ['outside', '.', 'repo'],
+])("from %s, sarif and github give paths from the repository's root", (_, folder, target) => {
+  const files = { 'repo/.git/HEAD': '', 'repo/a.py': LEGACY, 'repo/sub/b.py': 'item.get_marker("a") ?\n' };
+  const output = (format: string) =>
+    cli(join(project(files), folder), ['--dry-run', '--format', format, target]).stdout;
+  expect(output('github').match(/(?<=file=)[^,]*/g)).toEqual(['a.py', 'sub/b.py']);
+  expect(output('sarif').match(/(?<="uri": ")[^"]*/g)).toEqual(['sub/b.py', 'a.py', 'a.py']);
+});
+
+test('a patch made in a subfolder applies there, or the run says where to make it', () => {
+  const root = project({ 'a.py': LEGACY, 'sub/b.py': LEGACY });
+  const cwd = join(root, 'sub');
+  run(root, ['git', 'init']);
+  const wide = cli(cwd, ['--dry-run', '--quiet', '..']);
+  expect(wide.stderr).toMatch(/^warning: \.\.\/a\.py is outside the working directory.*make it from \.\.\n$/);
+  expect(run(cwd, ['git', 'apply'], { input: wide.bytes }).status).not.toBe(0);
+  const narrow = cli(cwd, ['--dry-run', '--quiet', '.']);
+  expect([narrow.stderr, run(cwd, ['git', 'apply'], { input: narrow.bytes }).status]).toEqual(['', 0]);
+  expect(readFiles(root)).toEqual({ 'a.py': LEGACY, 'sub/b.py': MIGRATED });
 });

@@ -4,6 +4,7 @@ import { replaceTogether } from '../files/write.js';
 import { registrations } from '../inventory/register.js';
 import { takeInventory } from '../inventory/inventory.js';
 import { compileMarkExpression } from '../marks/expression.js';
+import { patchWarning } from '../report/diff.js';
 import { marksJson, marksOverview, runTimeMarksNote } from '../report/marks.js';
 import { inertLine } from '../report/terminal.js';
 import { errorLines } from '../report/text.js';
@@ -40,6 +41,7 @@ export async function marksCommand(paths: readonly string[], flags: MarksFlags):
       if (!flags.dryRun) await withoutInterruption(() => errors.push(...replaceTogether([replacement])));
       if (!errors.some(({ path }) => path === before.path)) writePatch(out, cwd, change);
     }
+    if (flags.dryRun) err.write(patchWarning(cwd, changes));
     const count = changes
       .filter(({ before }) => !errors.some(({ path }) => path === before.path))
       .flatMap(({ names }) => names).length;

@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import { InputError } from '../engine/errors.js';
 import type { Options } from '../engine/public-types.js';
-import { colouredPatchOf, type Patchable, patchOf } from '../report/diff.js';
+import { colouredPatchOf, type Patchable, patchOf, patchWarning } from '../report/diff.js';
 import { github } from '../report/github.js';
 import { json } from '../report/json.js';
 import { sarif } from '../report/sarif.js';
@@ -34,6 +34,7 @@ function report(result: RunResult, { format, color, quiet }: MigrateFlags, isOut
   const isForPerson = format === 'diff' || format === 'concise';
   if (format === 'diff') {
     for (const file of isOutputTaken ? [] : result.files) writePatch(out, result.cwd, file);
+    if (result.isDryRun) err.write(patchWarning(result.cwd, result.files));
     err.write(leftovers(result, err.palette));
   } else
     out.write(format === 'concise' ? concise(result, out.palette) : { json, github, sarif }[format](result));
