@@ -1,7 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
+import { explainRule } from '../src/report/rules.js';
+import { RULES } from '../src/run/catalogue.js';
 
 const resolve = createRequire(import.meta.url).resolve;
 const shared = {
@@ -40,6 +42,10 @@ await build({
 copyFileSync(resolve('tree-sitter-python/tree-sitter-python.wasm'), 'dist/tree-sitter-python.wasm');
 copyFileSync(resolve('tree-sitter-python/LICENSE'), 'dist/tree-sitter-python.LICENSE');
 copyFileSync('src/verify/mark_migrate_recorder.py', 'dist/mark_migrate_recorder.py');
+
+// The language server links each diagnostic to one of these.
+mkdirSync('dist/rules');
+for (const rule of RULES) writeFileSync(`dist/rules/${rule.id}.md`, explainRule(rule));
 
 if (!process.argv.includes('--no-types'))
   execFileSync(process.execPath, [resolve('typescript/bin/tsc'), '-p', 'tsconfig.types.json'], {

@@ -1,8 +1,19 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { expect, inject, test } from 'vitest';
-import type { CodeAction } from 'vscode-languageserver';
+import type { ApplyWorkspaceEditParams, CodeAction } from 'vscode-languageserver';
 import { applied, startEditor } from './support/editor.js';
-import { BIN, cli, LEGACY, MIGRATED, project, readFiles, run, writeFiles } from './support/project.js';
+import {
+  BIN,
+  cli,
+  LEGACY,
+  MANUAL,
+  MIGRATED,
+  project,
+  readFiles,
+  run,
+  writeFiles,
+} from './support/project.js';
 
 const ROWS = 'from pytest import mark\n\npytestmark = mark.parametrize("n", [mark.xfail(1)], ids=["a"])\n';
 const at = (line: number, from: number, to = from) => ({
@@ -174,4 +185,76 @@ test('typing an import and a second mark changes the reading of a marker', async
   const contentChanges = [{ range: { start, end: start }, text: 'from marks import far\n@far\n' }];
   await editor.notify('textDocument/didChange', uri, { textDocument: { uri, version: 2 }, contentChanges });
   expect((await editor.actions(uri))[0].title).toBe('Use iter_markers');
+});
+
+test("a diagnostic links to its rule's explanation", async () => {
+  const editor = await startEditor(project());
+  const [{ codeDescription }] = await editor.open(editor.uriOf('conftest.py'), LEGACY);
+  expect(readFileSync(new URL(codeDescription?.href ?? ''), 'utf8')).toBe(
+    cli('.', ['rules', 'get-marker']).stdout,
+  );
+});
+
+test('a client that takes versions gets that of the buffer, and none for a closed file', async () => {
+  const cwd = project({
+    'labels.py': 'def joined(marker):\n    return ",".join(marker.args) if marker else ""\n',
+  });
+  const text =
+    'from labels import joined\n\ndef f(request):\n    return joined(request.node.get_marker("label"))\n';
+  const editor = await startEditor(cwd, { workspace: { workspaceEdit: { documentChanges: true } } });
+  const uri = editor.uriOf('conftest.py');
+  await editor.open(uri, '');
+  await editor.type(uri, text);
+  const own = { textDocument: { uri, version: 2 } };
+  const closed = { textDocument: { uri: editor.uriOf('labels.py'), version: null } };
+  const edits = (await editor.actions(uri)).map(({ edit }) => edit);
+  expect([edits[0], ...edits.slice(-2)]).toMatchObject(
+    [[closed, own], [own], [own, closed]].map((documentChanges) => ({ documentChanges })),
+  );
+});
+
+test("the editor's settings override the project's, and a bad one is named", async () => {
+  const cwd = project({ 'pyproject.toml': '[tool.mark-migrate]\nmin-severity = "info"\n' });
+  const editor = await startEditor(cwd, {}, { settings: { 'min-severity': 'error' } });
+  expect(await editor.open(editor.uriOf('test_a.py'), ROWS)).toMatchObject([{ code: 'marked-value' }]);
+  const other = await startEditor(cwd, {}, { settings: { select: ['[a](command:b)'] } });
+  const complaint = new Promise((resolve) => other.connection.onNotification('window/showMessage', resolve));
+  await other.open(other.uriOf('test_a.py'), ROWS);
+  expect(await complaint).toHaveProperty(
+    'message',
+    expect.stringContaining('settings: select: unknown rule "[a] (command:b)"'),
+  );
+});
+
+test('the workspace migration is one edit to confirm, over buffers and closed files', async () => {
+  const latin = Buffer.from(`# coding: latin-1\n# é\n${LEGACY}`, 'latin1');
+  const cwd = project({ 'a.py': '', 'b.py': LEGACY, 'c.py': MANUAL, 'latin.py': latin });
+  const workspaceEdit = { documentChanges: true, changeAnnotationSupport: {} };
+  const editor = await startEditor(cwd, { workspace: { applyEdit: true, workspaceEdit } });
+  const asked: ApplyWorkspaceEditParams[] = [];
+  const said = new Promise((resolve) => editor.connection.onNotification('window/showMessage', resolve));
+  editor.connection.onRequest('workspace/applyEdit', (params) => ({ applied: asked.push(params) > 0 }));
+  await editor.open(editor.uriOf('a.py'), LEGACY);
+  const command = { command: 'mark-migrate.migrateWorkspace' };
+  await editor.connection.sendRequest('workspace/executeCommand', command);
+  const edits = [{ annotationId: 'confirm', newText: expect.stringContaining('get_closest_marker') }];
+  expect(asked.map(({ edit }) => edit)).toMatchObject([
+    {
+      changeAnnotations: { confirm: { needsConfirmation: true } },
+      documentChanges: [
+        { textDocument: { uri: editor.uriOf('a.py'), version: 1 }, edits },
+        { textDocument: { uri: editor.uriOf('b.py'), version: null }, edits },
+      ],
+    },
+  ]);
+  expect(await said).toHaveProperty(
+    'message',
+    expect.stringMatching(/2 sites in 2 files\. 1 site left.*\(latin\.py\)/),
+  );
+  expect(readFiles(cwd)['b.py']).toBe(LEGACY);
+
+  const unasking = await startEditor(cwd, { workspace: { applyEdit: true } });
+  await expect(unasking.connection.sendRequest('workspace/executeCommand', command)).rejects.toThrow(
+    'unknown command',
+  );
 });

@@ -1,7 +1,7 @@
 import { type CodeAction, CodeActionKind, type WorkspaceEdit } from 'vscode-languageserver';
 import { applyFixes, type Rewrite } from '../engine/guard.js';
 import { editsByLine } from '../engine/line-diff.js';
-import { migrate } from '../engine/migrate.js';
+import { migrate, type Migration } from '../engine/migrate.js';
 import { withLocalLineEnds } from '../engine/edits.js';
 import { Suppressions } from '../engine/suppression.js';
 import { lineAt, splitLines } from '../engine/text.js';
@@ -9,7 +9,7 @@ import type { Document, Edit, Finding, Fix } from '../engine/types.js';
 import { spacedComment } from '../layout/printer.js';
 import { indentOf } from '../layout/source.js';
 import { diagnosticOf } from './diagnostics.js';
-import type { Analysis, EditorState } from './editor-state.js';
+import type { Analysis, Change, EditorState } from './editor-state.js';
 
 export const FIX_ALL = `${CodeActionKind.SourceFixAll}.mark-migrate`;
 
@@ -83,16 +83,16 @@ function editsBetween(before: Document, after: Document): Edit[] {
     : [{ ...whole, path: before.path, text: after.text }];
 }
 
+export function changesOf({ files }: Migration): Change[] {
+  return files
+    .filter(({ before, after }) => before.text !== after.text)
+    .map(({ before, after }) => ({ before, edits: editsBetween(before, after) }));
+}
+
 export async function fixAllEdit(
   state: EditorState,
   { inspector, workspace }: Analysis,
 ): Promise<WorkspaceEdit | undefined> {
-  const changed = (await migrate(inspector, workspace)).files.filter(
-    ({ before, after }) => before.text !== after.text,
-  );
-  return changed.length > 0
-    ? state.workspaceEdit(
-        changed.map(({ before, after }) => ({ before, edits: editsBetween(before, after) })),
-      )
-    : undefined;
+  const changes = changesOf(await migrate(inspector, workspace));
+  return changes.length > 0 ? state.workspaceEdit(changes) : undefined;
 }

@@ -1,3 +1,4 @@
+import { pathToFileURL } from 'node:url';
 import {
   type Diagnostic,
   DiagnosticSeverity,
@@ -6,6 +7,7 @@ import {
   MarkupKind,
 } from 'vscode-languageserver';
 import type { Finding, Range } from '../engine/types.js';
+import { assetPath } from '../files/assets.js';
 import { ruleCalled } from '../run/catalogue.js';
 import type { Analysis, EditorState } from './editor-state.js';
 
@@ -20,6 +22,7 @@ export function diagnosticOf(state: EditorState, { document }: Analysis, finding
     range: state.rangeIn(document, finding),
     severity: LEVELS[finding.impact],
     code: finding.rule,
+    codeDescription: { href: pathToFileURL(assetPath(`rules/${finding.rule}.md`)).href },
     source: 'mark-migrate',
     message: `${finding.message}. ${finding.advice}`,
     tags: [DiagnosticTag.Deprecated],

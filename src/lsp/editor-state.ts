@@ -1,13 +1,15 @@
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { Range as LspRange, TextEdit, WorkspaceEdit } from 'vscode-languageserver';
+import type { Range as LspRange, WorkspaceEdit } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { Configuration } from '../config/configuration.js';
-import { forgetConfiguration } from '../config/read.js';
+import { optionsFromTable } from '../config/options.js';
+import { forgetConfiguration, type Table } from '../config/read.js';
 import { memoized } from '../engine/collections.js';
 import { sortEdits } from '../engine/edits.js';
 import type { Inspector } from '../engine/inspector.js';
 import { checkSize } from '../engine/limits.js';
+import type { Options } from '../engine/public-types.js';
 import type { Document, Edit, Finding, Range } from '../engine/types.js';
 import { blockerOf } from '../engine/verdict.js';
 import { byPath, Workspace } from '../engine/workspace.js';
@@ -39,6 +41,19 @@ export interface Analysis {
   readonly findings: readonly Finding[];
 }
 
+export interface Change {
+  readonly before: Document;
+  readonly edits: readonly Edit[];
+}
+
+interface Client {
+  /** Keys of the configuration file, which override it as flags do. */
+  readonly settings?: Table;
+  readonly takesVersions?: boolean;
+}
+
+const CONFIRM = 'confirm';
+
 const linesOf = memoized((document: Document) =>
   memoized((buffer: { shift: number }) =>
     TextDocument.create('', '', 0, ' '.repeat(buffer.shift) + document.text),
@@ -57,12 +72,26 @@ export function pathOfUri(uri: string): string | undefined {
 /** The open buffers over the disk, and the translation between offsets and the protocol's positions. */
 export class EditorState {
   private readonly buffers = new Map<string, OpenBuffer>();
+  /** By text, so that an edit names the version that it was made for, even if typing has gone on since. */
+  private readonly versions = new WeakMap<Document, number>();
   private analyses = new Map<string, Promise<Analysis | undefined>>();
   private disk: Disk;
   private indexed: Workspace | undefined;
 
-  constructor(private readonly roots: readonly string[]) {
+  constructor(
+    readonly roots: readonly string[],
+    private readonly client: Client = {},
+  ) {
     this.disk = new Disk(isSource, roots);
+  }
+
+  /** Throws for a bad setting, as a bad configuration file does. */
+  get flags(): Options {
+    return optionsFromTable(this.client.settings ?? {}, RULE_SET.selectors, "the editor's settings");
+  }
+
+  get openDocuments(): ReadonlyMap<string, Document> {
+    return byPath([...this.buffers.values()].map((each) => each.document));
   }
 
   update(buffer: TextDocument): void {
@@ -72,7 +101,9 @@ export class EditorState {
     const path =
       isSource(stem) || /\.d\.ts$|\.pyi$/.test(stem) ? stem : stem + (EXTENSIONS[languageId] ?? '');
     const shift = Number(buffer.getText().startsWith('\uFEFF'));
-    this.buffers.set(uri, { uri, shift, document: { path, text: buffer.getText().slice(shift) } });
+    const document = { path, text: buffer.getText().slice(shift) };
+    this.buffers.set(uri, { uri, shift, document });
+    this.versions.set(document, buffer.version);
     this.analyses = new Map();
   }
 
@@ -107,14 +138,31 @@ export class EditorState {
     return { start: lines.offsetAt(start) - buffer.shift, end: lines.offsetAt(end) - buffer.shift };
   }
 
-  workspaceEdit(
-    changes: readonly { readonly before: Document; readonly edits: readonly Edit[] }[],
-  ): WorkspaceEdit {
-    const entries = changes.map(({ before, edits }): [string, TextEdit[]] => [
-      this.bufferAt(before.path)?.uri ?? pathToFileURL(before.path).href,
-      sortEdits(edits).map((edit) => ({ range: this.rangeIn(before, edit), newText: edit.text })),
-    ]);
-    return { changes: Object.fromEntries(entries) };
+  /** With `confirmation`, the editor shows the edit under that label, and asks before it applies it. */
+  workspaceEdit(changes: readonly Change[], confirmation?: string): WorkspaceEdit {
+    const annotation = confirmation ? { annotationId: CONFIRM } : {};
+    const documentChanges = changes.map(({ before, edits }) => ({
+      textDocument: {
+        uri: this.bufferAt(before.path)?.uri ?? pathToFileURL(before.path).href,
+        version: this.versions.get(before) ?? null,
+      },
+      edits: sortEdits(edits).map((edit) => ({
+        range: this.rangeIn(before, edit),
+        newText: edit.text,
+        ...annotation,
+      })),
+    }));
+    if (confirmation)
+      return {
+        documentChanges,
+        changeAnnotations: { [CONFIRM]: { label: confirmation, needsConfirmation: true } },
+      };
+    if (this.client.takesVersions) return { documentChanges };
+    return {
+      changes: Object.fromEntries(
+        documentChanges.map(({ textDocument, edits }) => [textDocument.uri, edits]),
+      ),
+    };
   }
 
   private bufferAt(path: string): OpenBuffer | undefined {
@@ -123,7 +171,7 @@ export class EditorState {
 
   /** While only this buffer changes, each keystroke builds on the same index of the project. */
   private workspaceFor(document: Document): Workspace {
-    const open = byPath([...this.buffers.values()].map((each) => each.document));
+    const open = this.openDocuments;
     const { indexed } = this;
     const isCurrent =
       indexed?.overlay.has(document.path) &&
@@ -134,7 +182,7 @@ export class EditorState {
 
   private async inspect(uri: string): Promise<Analysis | undefined> {
     const document = this.buffers.get(uri)?.document;
-    const configuration = new Configuration({}, RULE_SET, process.cwd());
+    const configuration = new Configuration(this.flags, RULE_SET, this.roots[0] ?? process.cwd());
     if (
       !document ||
       !isSource(document.path) ||

@@ -9,18 +9,22 @@ import {
   type Diagnostic,
   DidChangeWatchedFilesNotification,
   DocumentDiagnosticReportKind,
+  ErrorCodes,
   type InitializeParams,
   type InitializeResult,
   MessageType,
+  ResponseError,
   ShowMessageNotification,
   TextDocuments,
   TextDocumentSyncKind,
 } from 'vscode-languageserver/node';
+import { tableAt } from '../config/read.js';
 import { causeOf } from '../engine/errors.js';
 import { PACKAGE_VERSION } from '../report/package-version.js';
 import { FIX_ALL, fixAllEdit, quickFixesFor } from './actions.js';
 import { diagnosticOf, findingsAt, hoverOf } from './diagnostics.js';
 import { type Analysis, EditorState, pathOfUri } from './editor-state.js';
+import { MIGRATE_WORKSPACE, workspaceMigration } from './workspace-migration.js';
 
 const TYPING_DELAY_MS = 10;
 // Other buffers can be affected through the project index, but nobody is waiting for them.
@@ -74,6 +78,11 @@ class Server {
           )
         : null;
     });
+    connection.onExecuteCommand(({ command }) =>
+      command === MIGRATE_WORKSPACE && this.confirmsEdits
+        ? this.migrateWorkspace()
+        : new ResponseError(ErrorCodes.InvalidParams, `unknown command "${command}"`),
+    );
     documents.listen(connection);
   }
 
@@ -81,12 +90,23 @@ class Server {
     return this.client.textDocument?.diagnostic !== undefined;
   }
 
+  private get confirmsEdits(): boolean {
+    const { applyEdit, workspaceEdit } = this.client.workspace ?? {};
+    return Boolean(applyEdit && workspaceEdit?.documentChanges && workspaceEdit.changeAnnotationSupport);
+  }
+
   private initialize(params: InitializeParams): InitializeResult {
     // Older clients send only rootUri.
     const folders = params.workspaceFolders?.map(({ uri }) => uri) ?? [
       (params as { rootUri?: string }).rootUri ?? '',
     ];
-    this.state = new EditorState(folders.flatMap((uri) => pathOfUri(uri) ?? []));
+    this.state = new EditorState(
+      folders.flatMap((uri) => pathOfUri(uri) ?? []),
+      {
+        settings: tableAt(params.initializationOptions, 'settings'),
+        takesVersions: params.capabilities.workspace?.workspaceEdit?.documentChanges,
+      },
+    );
     this.client = params.capabilities;
     return {
       serverInfo: { name: 'mark-migrate', version: PACKAGE_VERSION },
@@ -94,6 +114,7 @@ class Server {
         textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
         codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL], resolveProvider: true },
         hoverProvider: true,
+        executeCommandProvider: this.confirmsEdits ? { commands: [MIGRATE_WORKSPACE] } : undefined,
         diagnosticProvider: this.pulls
           ? { identifier: 'mark-migrate', interFileDependencies: true, workspaceDiagnostics: false }
           : undefined,
@@ -136,17 +157,30 @@ class Server {
       await this.connection.sendDiagnostics({ uri, version, diagnostics });
   }
 
+  /** VS Code makes a link, even to a command, of `[…](…)` in a message, and messages quote names from the project. */
+  private show(type: MessageType, text: string): Promise<void> {
+    const message = `mark-migrate: ${text.replaceAll('](', '] (')}`;
+    return this.connection.sendNotification(ShowMessageNotification.type, { type, message });
+  }
+
+  private async migrateWorkspace(): Promise<void> {
+    try {
+      this.state.refresh();
+      const { edit, summary } = await workspaceMigration(this.state);
+      await this.show(MessageType.Info, summary);
+      if (edit) await this.connection.workspace.applyEdit({ label: 'mark-migrate', edit });
+    } catch (error) {
+      await this.show(MessageType.Error, causeOf(error));
+    }
+  }
+
   /** A fault, such as a bad configuration file, is shown once and leaves the buffer without findings. */
   private async analyse(uri: string): Promise<Analysis | undefined> {
     try {
       return await this.state.analyse(uri);
     } catch (error) {
-      const message = `mark-migrate: ${causeOf(error)}`;
-      if (message !== this.lastComplaint)
-        await this.connection.sendNotification(ShowMessageNotification.type, {
-          type: MessageType.Error,
-          message,
-        });
+      const message = causeOf(error);
+      if (message !== this.lastComplaint) await this.show(MessageType.Error, message);
       this.lastComplaint = message;
       return undefined;
     }

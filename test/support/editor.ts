@@ -20,7 +20,7 @@ export function applied(text: string, action: CodeAction | undefined, uri: strin
 }
 
 /** A client of the real server process. */
-export async function startEditor(cwd: string, capabilities = {}) {
+export async function startEditor(cwd: string, capabilities = {}, initializationOptions?: object) {
   const server = spawn(process.execPath, [BIN, 'lsp', '--stdio'], { cwd });
   const connection = createMessageConnection(
     new StreamMessageReader(server.stdout),
@@ -39,6 +39,7 @@ export async function startEditor(cwd: string, capabilities = {}) {
     processId: null,
     rootUri: pathToFileURL(cwd).href,
     capabilities,
+    initializationOptions,
   });
   await connection.sendNotification('initialized', {});
 
