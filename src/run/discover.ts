@@ -22,9 +22,10 @@ export interface Discovery {
 // Hooks that select files by language pass these too, and they hold no code to migrate.
 const DECLARATIONS = /\.(?:pyi|d\.(?:\w+\.)?[cm]?ts)$/;
 
+/** The native call also gives a drive letter or a name its one true case, so that a file has one path. */
 export function realPath(path: string): string {
   try {
-    return realpathSync(path);
+    return realpathSync.native(path);
   } catch {
     return path;
   }
@@ -35,7 +36,7 @@ export function discover(paths: readonly string[], cwd: string, options: Options
   const [directories, named, errors]: [string[], string[], FileError[]] = [[], [], []];
   for (const path of paths.map((each) => resolve(cwd, each))) {
     try {
-      const real = realpathSync(path);
+      const real = realPath(path);
       const stats = statSync(real);
       if (stats.isDirectory()) directories.push(real);
       else if (DECLARATIONS.test(path) || configuration.isExcluded(path)) continue;
