@@ -54,6 +54,20 @@ function checkUnchanged({ path, expected }: Replacement): void {
   }
 }
 
+const LOCKED = new Set(['EPERM', 'EACCES', 'EBUSY']);
+const WAITS_FOR_LOCK_MS = process.platform === 'win32' ? [10, 40, 150, 300, 500] : [];
+
+/** Windows refuses while another program has either file open, as a virus scanner or an indexer does for a moment. */
+function rename(from: string, to: string, [wait, ...later] = WAITS_FOR_LOCK_MS): void {
+  try {
+    fs.renameSync(from, to);
+  } catch (error) {
+    if (wait === undefined || !LOCKED.has((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait);
+    rename(from, to, later);
+  }
+}
+
 function discard({ path }: Replacement): void {
   try {
     fs.rmSync(temporaryPathOf(path), { force: true });
@@ -69,7 +83,7 @@ function discard({ path }: Replacement): void {
 export function replaceTogether(replacements: readonly Replacement[]): FileError[] {
   const pending = new Set(replacements);
   const commit = (replacement: Replacement): void => {
-    fs.renameSync(temporaryPathOf(replacement.path), replacement.path);
+    rename(temporaryPathOf(replacement.path), replacement.path);
     pending.delete(replacement);
   };
   for (const step of [stage, checkUnchanged, commit]) {
