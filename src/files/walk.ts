@@ -35,6 +35,10 @@ export function toPosix(path: string): string {
   return sep === '/' ? path : path.replaceAll(sep, '/');
 }
 
+export function fromPosix(path: string): string {
+  return sep === '/' ? path : path.replaceAll('/', sep);
+}
+
 const noRules = (): Ignore => ignore({ ignorecase: false, allowRelativePaths: true });
 
 function readIgnoreFile(directory: string, name = '.gitignore'): IgnoreFile[] {

@@ -13,6 +13,7 @@ import {
   type Table,
 } from '../config/read.js';
 import { reachable } from '../engine/collections.js';
+import { fromPosix } from '../files/walk.js';
 
 // Finds a monorepo's packages, installed or not, and path aliases. It needs no compiler, so the text index can ask too.
 
@@ -132,7 +133,7 @@ export function aliasedPaths(specifier: string, importer: string): string[] {
 
 /** The folder of the package that holds a file. */
 export function packageAround(path: string): string | undefined {
-  return nearest('package', dirname(path), (folder) => manifestIn(folder) && folder);
+  return nearest('package', dirname(fromPosix(path)), (folder) => manifestIn(folder) && folder);
 }
 
 /** The source file behind an import of a workspace package, or of a `#name` that the package maps. */

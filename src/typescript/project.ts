@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { ts } from 'ts-morph';
 import { cached, memoized } from '../engine/collections.js';
 import type { Workspace } from '../engine/workspace.js';
+import { fromPosix, toPosix } from '../files/walk.js';
 import type { ImportGraph } from '../project/import-graph.js';
 import { ProjectView } from '../project/project-view.js';
 import { questionsAbout } from '../project/questions.js';
@@ -10,7 +11,7 @@ import { ScriptFile } from './syntax/file.js';
 import { indexOf } from './text-index.js';
 import { Compilations } from './tsconfig.js';
 
-/** The lazy index of the scripts in a workspace. */
+/** The lazy index of the scripts in a workspace. The compiler's paths have `/` on Windows too, and ours do not. */
 export class Project extends ProjectView<ScriptFile> {
   static readonly of = memoized((workspace: Workspace) => new Project(workspace));
 
@@ -27,8 +28,8 @@ export class Project extends ProjectView<ScriptFile> {
         ? new Compilations(workspace)
         : Project.of(workspace.origin).compilations;
     this.host = {
-      fileExists: (path) => workspace.isFile(path),
-      readFile: (path) => workspace.document(path)?.text,
+      fileExists: (path) => workspace.isFile(fromPosix(path)),
+      readFile: (path) => workspace.document(fromPosix(path))?.text,
       directoryExists: (path) => workspace.storage.kindOf(path) === 'directory',
       realpath: (path) => ts.sys.realpath?.(path) ?? path,
     };
@@ -37,30 +38,31 @@ export class Project extends ProjectView<ScriptFile> {
   /** The path of the file that `importer` gets by this specifier, in the project or installed. */
   resolve(specifier: string, importer: string): string | undefined {
     const { options } = this.compilations.of(importer);
-    return cached(
+    const path = cached(
       this.modules,
       `${dirname(importer)} ${options.configFilePath as string} ${specifier}`,
       () =>
-        localModule(specifier, importer) ??
+        localModule(specifier, fromPosix(importer)) ??
         ts.resolveModuleName(specifier, importer, options, this.host).resolvedModule?.resolvedFileName,
     );
+    return path && fromPosix(path);
   }
 
   /** The file that an import refers to. Installed packages are not part of the project. */
   imported(specifier: string, importer: ts.Node): ScriptFile | undefined {
     const path = this.resolve(specifier, importer.getSourceFile().fileName);
-    return path?.includes('/node_modules/') ? undefined : this.fileAt(path);
+    return path && toPosix(path).includes('/node_modules/') ? undefined : this.fileAt(path);
   }
 
   fileAt(path: string | undefined): ScriptFile | undefined {
-    return path === undefined ? undefined : this.parsed(this.workspace.document(path));
+    return path === undefined ? undefined : this.parsed(this.workspace.document(fromPosix(path)));
   }
 
   /** The files that may declare globals or other packages' modules for `path`. */
   ambientFor(path: string): string[] {
     const declaring = this.graph.where(
       'ambient',
-      path,
+      fromPosix(path),
       ({ text }) =>
         /\bdeclare (?:global|module)\b/.test(text) ||
         (text.includes('declare ') && !/^(?:import|export)\b/m.test(text)),

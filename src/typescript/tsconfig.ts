@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import { ts } from 'ts-morph';
 import { cached, isDefined, reachable } from '../engine/collections.js';
 import type { Workspace } from '../engine/workspace.js';
-import { ancestorsOf } from '../files/walk.js';
+import { ancestorsOf, fromPosix } from '../files/walk.js';
 
 /** These read any kind of module, whatever the project builds. */
 const READING_OPTIONS: ts.CompilerOptions = {
@@ -38,7 +38,8 @@ export class Compilations {
   constructor(private readonly workspace: Workspace) {}
 
   /** By the nearest configuration that lists the file. Failing that, the nearest still gives paths and strictness. */
-  of(path: string): Compilation {
+  of(fileName: string): Compilation {
+    const path = fromPosix(fileName);
     const configs = ancestorsOf(dirname(path)).flatMap((folder) => this.configsIn(folder));
     const listing = configs.find(({ files }) => files.has(path));
     if (listing) return listing;
@@ -59,7 +60,7 @@ export class Compilations {
       const referenced = reachable(own, (path) => this.config(path)?.references ?? []);
       const variants =
         own.length > 0 ? ts.sys.readDirectory(folder, ['.json'], [], ['tsconfig.*.json'], 1) : [];
-      return [...referenced, ...variants].map((path) => this.config(path)).filter(isDefined);
+      return [...referenced, ...variants].map((path) => this.config(fromPosix(path))).filter(isDefined);
     });
   }
 
@@ -70,7 +71,7 @@ export class Compilations {
       return (
         parsed && {
           options: { ...parsed.options, ...READING_OPTIONS },
-          files: new Set(parsed.fileNames),
+          files: new Set(parsed.fileNames.map(fromPosix)),
           declarations: parsed.fileNames.filter((name) =>
             DECLARATION_ENDINGS.some((end) => name.endsWith(end)),
           ),
