@@ -2,31 +2,12 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, inject, test } from 'vitest';
 import { toolIn } from '../scripts/virtualenv.js';
+import { checkout, committed, env } from './support/checkout.js';
 import { LEGACY, LEGACY_SCRIPT, MIGRATED, MIGRATED_SCRIPT, project, ROOT, run } from './support/project.js';
 import { CURRENT } from './support/pytests.js';
 
 const SUITE = { 'src/conftest.py': LEGACY, 'src/hooks.js': LEGACY_SCRIPT };
 const migratedIn = (cwd: string) => Object.keys(SUITE).map((name) => readFileSync(join(cwd, name), 'utf8'));
-// Under `npm test` these would point a nested npm at this checkout.
-const env = Object.fromEntries(
-  Object.keys(process.env)
-    .filter((name) => /^npm_(?:config_local_prefix|package_|lifecycle_)/.test(name))
-    .map((name) => [name, undefined]),
-);
-
-/** A copy to pack or clone, since a build in the checkout would disturb the other tests. */
-function checkout() {
-  const folder = project();
-  const tracked = run(ROOT, ['git', 'ls-files', '--cached', '--others', '--exclude-standard'])
-    .stdout.trim()
-    .split('\n');
-  for (const name of readdirSync(ROOT).filter((each) =>
-    tracked.some((path) => path.split('/')[0] === each),
-  )) {
-    cpSync(join(ROOT, name), join(folder, name), { recursive: true });
-  }
-  return folder;
-}
 
 describe.runIf(inject('hasRegistry'))('installed outside the checkout', () => {
   test('from the tarball, with no install script, it migrates both languages and has its types', () => {
@@ -57,18 +38,14 @@ describe.runIf(inject('hasRegistry'))('installed outside the checkout', () => {
   });
 
   test.runIf(inject('hasPytest'))('from git, by the real pre-commit, it migrates both languages', () => {
-    const [source, cwd] = [checkout(), project(SUITE)];
-    for (const folder of [source, cwd]) {
-      for (const command of [
-        'init',
-        'add --all',
-        '-c user.name=test -c user.email=test@example.com commit --message test',
-      ])
-        run(folder, ['git', ...command.split(' ')]);
-    }
-    const { stdout } = run(cwd, [toolIn(CURRENT, 'pre-commit'), 'try-repo', source, '--all-files'], {
-      env: { ...env, PRE_COMMIT_HOME: project() },
-    });
+    const [source, cwd] = [checkout(), project(SUITE)].map(committed);
+    const { stdout } = run(
+      cwd,
+      [toolIn(CURRENT, 'pre-commit'), 'try-repo', source, 'mark-migrate', '--all-files'],
+      {
+        env: { ...env, PRE_COMMIT_HOME: project() },
+      },
+    );
     expect(stdout).toContain('files were modified by this hook');
     expect(migratedIn(cwd)).toEqual([MIGRATED, MIGRATED_SCRIPT]);
   });
