@@ -34,7 +34,7 @@ export default defineConfig(
   { ignores: ['dist', '.cache', 'fixtures'] },
   js.configs.recommended,
   {
-    files: ['{src,scripts,bench}/**/*.ts'],
+    files: ['{src,scripts,bench,editors}/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
