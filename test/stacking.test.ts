@@ -55,6 +55,19 @@ if ROWS:
     'more.py': 'import marks\nfirst = one = marks.near\na, b, two = 1, 2, marks.far\n',
     'test_a.py': `from more import one, two\n@one\n@two\n${TEST}`,
   },
+  ...Object.fromEntries(
+    [
+      'if (two := far):\n    pass',
+      'import os; two \\\n    = far',
+      'def init():\n    global two\n    two = far\ninit()',
+    ].map((binding) => [
+      binding,
+      {
+        'more.py': `from marks import far\n${binding}\n`,
+        'test_a.py': `from marks import near\nfrom more import two\n@near\n@two\n${TEST}`,
+      },
+    ]),
+  ),
   'a chain of base classes': {
     'middle.py': 'from marks import Base, near\n@near\nclass Middle(Base):\n    pass\n',
     'test_a.py': 'from middle import Middle\nclass TestA(Middle):\n    pass\n',

@@ -72,3 +72,23 @@ export function lazily<V>(compute: () => V): () => V {
   let result: { readonly value: V } | undefined;
   return () => (result ??= { value: compute() }).value;
 }
+
+/** A sequence that is worked out only as far as it is read, and only once. */
+export function replayable<T>(source: Iterator<T>): Iterable<T> {
+  const known: T[] = [];
+  return {
+    *[Symbol.iterator]() {
+      for (let index = 0; ; index++) {
+        const next = index < known.length ? undefined : source.next();
+        if (next?.done) return;
+        if (next) known.push(next.value);
+        yield known[index] as T;
+      }
+    },
+  };
+}
+
+export function firstOf<T>(items: Iterable<T>, test: (item: T) => boolean = () => true): T | undefined {
+  for (const item of items) if (test(item)) return item;
+  return undefined;
+}

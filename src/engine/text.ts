@@ -1,4 +1,4 @@
-import { firstIndex, memoized } from './collections.js';
+import { cached, firstIndex, memoized } from './collections.js';
 import type { Document, Range } from './types.js';
 
 export function contains(outer: Range, inner: Range): boolean {
@@ -139,4 +139,12 @@ export function describePlace(document: Document, offset: number, fromPath: stri
 /** The first few items of a list, for a message. */
 export function someOf(items: readonly string[], limit = 5): string {
   return [...items.slice(0, limit), ...(items.length > limit ? ['…'] : [])].join(', ');
+}
+
+/** Remembers what is read from a file's text for as long as that stays in memory. */
+export function perText<V>(compute: (document: Document) => V): (document: Document) => V {
+  const results = new WeakMap<object, V>();
+  return (document) =>
+    results.get(document.content ?? document) ??
+    cached(results, document.content ?? document, () => compute(document));
 }

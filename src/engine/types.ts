@@ -8,6 +8,8 @@ export interface Range {
 
 /** One version of a file. Changed text is a new object, so caches may key on identity. */
 export interface Document {
+  /** For a file whose text may be dropped from memory, an object that is dropped with it. */
+  readonly content?: object;
   readonly path: string;
   readonly text: string;
 }

@@ -63,7 +63,7 @@ function load(path: string): StoredFile | ReadFailure {
 class DeferredFile implements StoredFile {
   constructor(
     readonly path: string,
-    private content?: StoredFile | ReadFailure,
+    private stored?: StoredFile | ReadFailure,
   ) {}
 
   get text(): string {
@@ -78,17 +78,17 @@ class DeferredFile implements StoredFile {
     return this.readable().stamp;
   }
 
-  loaded(): StoredFile | ReadFailure {
-    return (this.content ??= load(this.path));
+  get content(): StoredFile | ReadFailure {
+    return (this.stored ??= load(this.path));
   }
 
   release(): void {
-    this.content = undefined;
+    this.stored = undefined;
   }
 
   /** To other files, one that can no longer be read is empty. Its own turn reports it. */
   private readable(): Omit<StoredFile, 'path'> {
-    const file = this.loaded();
+    const file = this.content;
     return 'cause' in file ? { text: '', encode: plainUtf8, stamp: '' } : file;
   }
 }
@@ -110,7 +110,7 @@ export class Disk implements Storage {
 
   load(path: string): StoredFile | ReadFailure {
     const file = this.entry(path);
-    const content = file instanceof DeferredFile ? file.loaded() : file;
+    const content = file instanceof DeferredFile ? file.content : file;
     return 'cause' in content ? content : file;
   }
 

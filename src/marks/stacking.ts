@@ -1,4 +1,4 @@
-import { groupBy, memoized, unique } from '../engine/collections.js';
+import { firstOf, groupBy, memoized, replayable, unique } from '../engine/collections.js';
 import { BUILT_IN_MARKS } from './known-marks.js';
 import type { MarkerUse } from './marker-flow.js';
 
@@ -23,7 +23,8 @@ export interface MarkedTest {
 }
 
 export interface Suite {
-  readonly tests: readonly MarkedTest[];
+  /** Collected only as far as they are read, since one example answers most questions. */
+  readonly tests: Iterable<MarkedTest>;
   /** Marks that hooks or fixtures add, which may land on any test. */
   readonly addedAtRunTime: readonly AppliedMark[];
 }
@@ -35,12 +36,15 @@ const namesOn = memoized(({ own, inherited, rows }: MarkedTest) =>
 /** The part of a suite that bears on marks of these names, or on any mark. */
 export function suiteOf(
   names: readonly string[] | undefined,
-  tests: readonly MarkedTest[],
+  tests: Iterable<MarkedTest>,
   addedAtRunTime: readonly AppliedMark[],
 ): Suite {
   const isAsked = (name: string): boolean => names?.includes(name) ?? true;
+  function* carrying(): Generator<MarkedTest> {
+    for (const test of tests) if (namesOn(test).some(isAsked)) yield test;
+  }
   return {
-    tests: tests.filter((test) => namesOn(test).some(isAsked)),
+    tests: replayable(carrying()),
     addedAtRunTime: addedAtRunTime.filter(({ name }) => isAsked(name)),
   };
 }
@@ -86,21 +90,16 @@ interface Stack {
 }
 
 /** Every stack of the suite, the certain ones first. */
-const stacksIn = memoized(({ tests, addedAtRunTime }: Suite) => {
+function* allStacks({ tests, addedAtRunTime }: Suite): Generator<Stack & { marks: AppliedMark[] }> {
   const added = groupBy(addedAtRunTime, (mark) => mark.name);
-  const carried = tests.flatMap((test) => namesOn(test).map((mark) => ({ test, mark })));
-  const stacks = (among: typeof carried, isPossibleOnly: boolean): (Stack & { marks: AppliedMark[] })[] =>
-    among.flatMap(({ test, mark }) =>
-      stacksOf(test, mark, isPossibleOnly ? added.get(mark) : []).map((marks) => ({
-        test: test.id,
-        mark,
-        isPossibleOnly,
-        marks,
-      })),
-    );
-  const alsoAdded = carried.filter(({ mark }) => added.has(mark));
-  return [...stacks(carried, false), ...stacks(alsoAdded, true)];
-});
+  for (const isPossibleOnly of [false, true])
+    for (const test of tests)
+      for (const mark of namesOn(test).filter((name) => !isPossibleOnly || added.has(name)))
+        for (const marks of stacksOf(test, mark, isPossibleOnly ? added.get(mark) : []))
+          yield { test: test.id, mark, isPossibleOnly, marks };
+}
+
+const stacksIn = memoized((suite: Suite) => replayable(allStacks(suite)));
 
 /** A test on which one of `uses` would notice stacking. With no `names`, any custom mark counts. */
 export function findNoticedStack<N>(
@@ -108,7 +107,8 @@ export function findNoticedStack<N>(
   names: readonly string[] | undefined,
   uses: readonly MarkerUse<N>[],
 ): Stack | undefined {
-  return stacksIn(suite).find(
+  return firstOf(
+    stacksIn(suite),
     ({ mark, marks }) =>
       (names?.includes(mark) ?? !BUILT_IN_MARKS.has(mark)) && uses.some((use) => notices(use, marks)),
   );

@@ -37,6 +37,7 @@ async function screenAll(session: Session, setup: Setup, helpers: Helpers): Prom
   while (batches.size < batchCount(targets)) {
     const next = helpers.screenings.shift() ?? screenHere();
     if (next) batches.set(next.index, next.suspects);
+    if (next && helpers.areAlive) session.disk.release(batchAt(targets, next.index));
     if (helpers.areAlive) await (next ? nextTurn() : pause(1));
   }
   return [...batches].sort(([a], [b]) => a - b).flatMap(([, suspects]) => suspects);

@@ -1,3 +1,4 @@
+import { firstOf } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
 import { anyOf, type Trigger } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
@@ -62,7 +63,7 @@ function check(context: Context, lookup: Lookup): Report[] {
   const found = (doubt?: string): Report[] => reportLookup(context, lookup, PROBLEM, doubt);
   if (names.some((name) => isSetByHand(context, name))) {
     const { tests, addedAtRunTime } = suiteAround(project, file, names);
-    return tests.length + addedAtRunTime.length > 0
+    return addedAtRunTime.length > 0 || firstOf(tests)
       ? found('the project also sets this attribute itself')
       : [];
   }

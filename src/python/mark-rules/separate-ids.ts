@@ -1,12 +1,12 @@
-import { isDefined, memoized, theOnly } from '../../engine/collections.js';
+import { isDefined, memoized } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
-import type { Report } from '../../engine/types.js';
 import { fragment, type Part } from '../../layout/printer.js';
 import { argumentRemoval, type Removal } from '../../layout/rows.js';
 import { quoted } from '../../layout/style.js';
+import { checkIdsOf, type IdsSyntax, type LiteralList } from '../../marks/ids-lists.js';
 import type { Width } from '../../marks/row-flow.js';
-import { type RowPlan, separateIdsReports } from '../../marks/row-reports.js';
+import type { RowPlan } from '../../marks/row-reports.js';
 import { MARKED_VALUE, SEPARATE_IDS } from '../../marks/rule-info.js';
 import type { Context, PythonRule } from '../checking/rule.js';
 import { startsOf, wordsIn } from '../checking/triggers.js';
@@ -68,9 +68,8 @@ const readsRowsOfMark = memoized((file: PythonFile): boolean => {
 });
 
 /** A literal list, written in the call or assigned once to a name in this file. */
-interface Literal {
-  readonly node: Node;
-  readonly binding?: Binding;
+interface Literal extends LiteralList<Node> {
+  readonly binding: Binding | undefined;
 }
 
 function literalOf(expression: Node | undefined): Literal | undefined {
@@ -82,36 +81,24 @@ function literalOf(expression: Node | undefined): Literal | undefined {
     bindingsIn(binding.scope, binding.name.text).length === 1;
   const node = isConstant ? binding.site.child('right') : inner;
   if (!node || !bare(node).is('list', 'tuple') || hasSplat(bare(node).children)) return undefined;
-  return isConstant && binding.site.parent?.is('expression_statement')
-    ? { node: bare(node), binding }
-    : isConstant
-      ? undefined
-      : { node };
+  if (isConstant && !binding.site.parent?.is('expression_statement')) return undefined;
+  const list = bare(node);
+  return {
+    node: list,
+    text: list.text,
+    items: list.children,
+    isNamed: isConstant,
+    binding: isConstant ? binding : undefined,
+  };
 }
 
-/** Every parametrization that shares these lists; undefined if anything else uses one of them. */
-function sitesSharing(
-  { project, file }: Context,
-  site: Parametrization,
-  rows: Literal,
-  ids: Literal,
-): Parametrization[] | undefined {
-  const bindings = [rows.binding ?? [], ids.binding ?? []].flat();
-  const sharesBoth = (other: Parametrization | undefined): other is Parametrization => {
-    const otherIds = other?.call.file === file ? literalOf(other.ids) : undefined;
-    const hasSameIds = ids.binding
-      ? otherIds?.node === ids.node
-      : !otherIds?.binding && otherIds?.node.text === ids.node.text;
-    return other !== undefined && hasSameIds && literalOf(other.rows)?.node === rows.node;
-  };
+/** The file's own uses come first, since they usually settle it with no look at the rest of the project. */
+function* usersOf({ project, file }: Context, { binding }: Literal): Generator<Parametrization | undefined> {
   const siteOf = (use: Node): Parametrization | undefined =>
-    parametrizationOf(project, passingOf(use)?.call ?? use);
-  // The file's own uses usually settle it, with no look at the rest of the project.
-  if (!bindings.flatMap(readersOf).map(siteOf).every(sharesBoth)) return undefined;
-  const sites = [site, ...bindings.flatMap((binding) => usesOf(project, binding)).map(siteOf)];
-  return sites.every(sharesBoth)
-    ? [...new Set(sites)].sort((a, b) => a.call.start - b.call.start)
-    : undefined;
+    use.file === file ? parametrizationOf(project, passingOf(use)?.call ?? use) : undefined;
+  if (!binding) return;
+  yield* readersOf(binding).map(siteOf);
+  yield* usesOf(project, binding).map(siteOf);
 }
 
 function idOf({ project, source }: Context, written: Node, isMovedFar: boolean): Part | null | undefined {
@@ -203,40 +190,32 @@ function automaticIdOf({ project }: Context, row: Node, width: Width): string | 
   return parts.length > 0 && parts.every(isDefined) ? parts.join('-') : undefined;
 }
 
-function checkSite(context: Context, site: Parametrization): Report[] {
+function syntaxOf(context: Context): IdsSyntax<Node, Parametrization, Literal> {
   const { project } = context;
-  const [rows, ids] = [literalOf(site.rows), literalOf(site.ids)];
-  const sites = rows && ids && sitesSharing(context, site, rows, ids);
-  const list = rows && rowListOf(project, rows.node);
-  if (!ids || !list || sites?.[0] !== site) return [];
-  const uses = sites.flatMap((each) => (each.ids && passingOf(each.ids)?.argument) ?? []);
-  const shiftsScope = sites.some(({ call }) => positionalsOf(call).length > 4);
-  if (
-    shiftsScope ||
-    isMarkReadBack(context, site) ||
-    !uses.every((use) => context.isWanted(SEPARATE_IDS.id, use))
-  )
-    return [];
-  const width = theOnly(sites.map((each) => rowWidthOf(project, each))) ?? 'unknown';
-  const isAutomatic = (id: Node, index: number): boolean => {
-    const row = rows.node.children[index];
-    return row !== undefined && (stringOf(id) ?? id.text) === automaticIdOf(context, row, width);
+  const useOf = ({ ids }: Parametrization): Node | undefined => ids && passingOf(ids)?.argument;
+  return {
+    rowsOf: ({ rows }) => literalOf(rows),
+    idsOf: ({ ids }) => literalOf(ids),
+    usersOf: (list) => usersOf(context, list),
+    argumentOf(site) {
+      const [use, shiftsScope] = [useOf(site), positionalsOf(site.call).length > 4];
+      return use && !shiftsScope && context.isWanted(SEPARATE_IDS.id, use) && !isMarkReadBack(context, site)
+        ? use
+        : undefined;
+    },
+    widthOf: (site) => rowWidthOf(project, site),
+    rowListOf: ({ node }) => rowListOf(project, node),
+    listingOf: ({ node }) => listingOf(node),
+    isAutomatic: (row, id, width) => (stringOf(id) ?? id.text) === automaticIdOf(context, row, width),
+    idOf: (id, isMovedFar) => idOf(context, id, isMovedFar),
+    planRow: (row, id, width) => planRow(context, row, id, width),
+    removalOf: (sites, ids) =>
+      removalOf(
+        context,
+        sites.flatMap((site) => useOf(site) ?? []),
+        ids,
+      ),
   };
-  if (rows.node.children.length === ids.node.children.length && ids.node.children.every(isAutomatic))
-    return [];
-  const itemOf = <T>(literal: Literal, index: number, read: (item: Node) => T): T | undefined => {
-    const item = literal.node.children[index];
-    return item && read(item);
-  };
-  return separateIdsReports(context.source, {
-    uses,
-    width,
-    rows: list,
-    ids: listingOf(ids.node),
-    idAt: (index) => itemOf(ids, index, (id) => idOf(context, id, Boolean(rows.binding ?? ids.binding))),
-    planAt: (index, id) => itemOf(rows, index, (row) => planRow(context, row, id, width)),
-    removal: () => removalOf(context, uses, ids),
-  });
 }
 
 function find(scan: Scan): number[] {
@@ -266,6 +245,6 @@ export const separateIds: PythonRule = {
     context.enclosingCalls().flatMap((call) => {
       const hasIds = keywordOf(call, 'ids') ?? positionalsOf(call)[3];
       const site = hasIds && parametrizationOf(context.project, call);
-      return site ? checkSite(context, site) : [];
+      return site ? checkIdsOf(context.source, syntaxOf(context), site) : [];
     }),
 };

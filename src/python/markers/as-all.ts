@@ -1,6 +1,6 @@
 import { groupBy, unique } from '../../engine/collections.js';
 import { applyEdits } from '../../engine/edits.js';
-import { contains } from '../../engine/text.js';
+import { contains, hasWord } from '../../engine/text.js';
 import type { Edit } from '../../engine/types.js';
 import { freshName } from '../../layout/style.js';
 import type { MarkerTrace, MarkerUse } from '../../marks/marker-flow.js';
@@ -9,6 +9,7 @@ import type { Context } from '../checking/rule.js';
 import { hasOwnLines, insertLineBelow } from '../edit/statements.js';
 import { bindingOf, bindingsFedBy } from '../names/bindings.js';
 import { bindingsIn, isNameTaken, lookUp } from '../names/scopes.js';
+import { runTimeMarksIn } from '../suite/run-time-marks.js';
 import {
   bracketed,
   consumerOf,
@@ -21,7 +22,7 @@ import {
   subscriptOn,
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
-import { statementOf, tryCatching } from '../syntax/statements.js';
+import { handlersOf, statementOf, tryCatching } from '../syntax/statements.js';
 import { dropRepeatedGuard, inlineIntoLoop, repeatedLookupGuard } from './dead-guards.js';
 import { isComparedWithNone, isIterated } from './flow.js';
 import { callOn, type Lookup } from './lookups.js';
@@ -73,7 +74,9 @@ class AllMarks {
     const isRepaired = this.lookups.some(
       ({ node, raises }) => node === holder && raises === 'AttributeError',
     );
-    return attempt !== undefined && !isRepaired && /AttributeError|TypeError|except:/.test(attempt.text);
+    const catchesIt = (handler: Node): boolean =>
+      ['AttributeError', 'TypeError'].some((error) => hasWord(handler.child('value')?.text ?? error, error));
+    return attempt !== undefined && !isRepaired && handlersOf(attempt).some(catchesIt);
   }
 
   private replace(node: { start: number; end: number }, text: string, place = node as Node): void {
@@ -87,10 +90,10 @@ class AllMarks {
 
   /** The iterator is live, so a loop that adds marks of the same name needs a copy. */
   private addsSameMark({ name }: Lookup, loop: Node): boolean {
-    const added = loop.text.match(/\b(?:add_marker|applymarker)\(\s*[^\s]*/g) ?? [];
     const own = typeof name === 'string' ? name : stringOf(name);
-    return added.some(
-      (call) => own === undefined || [undefined, own].includes(/mark\.(\w+)/.exec(call)?.[1]),
+    return runTimeMarksIn(this.context.project, loop.file).some(
+      ({ call, mark }) =>
+        contains(loop, call) && (own === undefined || mark === undefined || mark.name === own),
     );
   }
 

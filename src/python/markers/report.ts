@@ -1,4 +1,4 @@
-import { isDefined, uniqueBy } from '../../engine/collections.js';
+import { firstOf, isDefined, uniqueBy } from '../../engine/collections.js';
 import { rangeOf } from '../../engine/text.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { type MarkerTrace, traceMarker } from '../../marks/marker-flow.js';
@@ -153,13 +153,14 @@ export function lateSourceOfMark(
   const { tests, addedAtRunTime } = suiteAround(project, file, names);
   const has = (marks: readonly AppliedMark[]): boolean =>
     marks.some(({ name }) => names?.includes(name) ?? true);
-  const byRow = tests.find(
+  const byRow = firstOf(
+    tests,
     ({ rows, own, inherited }) => has(rows.flat(2)) && (!isStacked || has([...own, ...inherited])),
   );
   if (byRow) return `a row of ${byRow.id}`;
   const isAdded =
     has(addedAtRunTime.filter(({ isDecorator }) => !isDecorator)) &&
-    (!isStacked || tests.some(({ own, inherited }) => has([...own, ...inherited])));
+    (!isStacked || firstOf(tests, ({ own, inherited }) => has([...own, ...inherited])) !== undefined);
   return isAdded ? 'a call at run time' : undefined;
 }
 

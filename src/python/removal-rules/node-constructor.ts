@@ -196,7 +196,7 @@ no \`**kwargs\`, and node classes overridden as attributes of a collector.`,
   trigger: { words: [...ALL_NODE_CLASSES, ...COLLECTION_HOOKS], find },
   modern: ['from_parent'],
   check: (context) => [
-    ...context.calls().flatMap((call) => checkCall(context, call)),
+    ...context.nodes('call').flatMap((call) => checkCall(context, call)),
     ...context.nodes('class_definition').flatMap((definition) => checkClass(context, definition)),
   ],
 };

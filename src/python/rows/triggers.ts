@@ -56,11 +56,11 @@ export function markCalls(scan: Scan): number[] {
   return startsOf(calls.filter(({ root }) => !listed?.has(root.start)));
 }
 
-const callsByDocument = new WeakMap<Document, Item[][]>();
+const callsByScan = new WeakMap<Scan, Item[][]>();
 
 /** The arguments of each call that may be of `parametrize`. The trigger must list that word. */
 export function parametrizeArguments(scan: Scan): Item[][] {
-  return cached(callsByDocument, scan.document, () =>
+  return cached(callsByScan, scan, () =>
     uniqueBy(
       [...wordsIn(scan, 'parametrize'), ...markWords(scan)].filter(({ isCalled }) => isCalled),
       ({ start }) => start,

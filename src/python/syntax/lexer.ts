@@ -1,8 +1,8 @@
 import { narrowed } from '../../engine/bytes.js';
-import { memoized } from '../../engine/collections.js';
 import { checkNesting } from '../../engine/limits.js';
+import { perText } from '../../engine/text.js';
 import { matchesAt } from '../../engine/trigger.js';
-import type { Document, Range } from '../../engine/types.js';
+import type { Range } from '../../engine/types.js';
 import { endOfLine, skipString } from './skim.js';
 
 /**
@@ -148,4 +148,4 @@ function lex(text: string): Lexed {
   return { lines, comments, multilineStrings, hugged, hanging };
 }
 
-export const lexedOf = memoized(({ text }: Document) => lex(text));
+export const lexedOf = perText(({ text }) => lex(text));

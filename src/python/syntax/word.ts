@@ -1,5 +1,5 @@
-import { cached, memoized } from '../../engine/collections.js';
-import { isWordAt, wordOffsets } from '../../engine/text.js';
+import { cached } from '../../engine/collections.js';
+import { isWordAt, perText, wordOffsets } from '../../engine/text.js';
 import type { Document, Range } from '../../engine/types.js';
 import { lexedOf } from './lexer.js';
 import { definedAt, lineIndexAt, lineOf } from './outline.js';
@@ -24,8 +24,8 @@ export interface Heading extends Range {
 }
 
 const MAX_VALUE_TOKENS = 24;
-const linesOf = memoized((_: Document) => new Map<number, Token[]>());
-const wordsOf = memoized((_: Document) => new Map<string, readonly Word[]>());
+const linesOf = perText(() => new Map<number, Token[]>());
+const wordsOf = perText(() => new Map<string, readonly Word[]>());
 const isBlank = (code: number): boolean => code <= 32 || code === 92;
 
 function skipForward(text: string, from: number): number {

@@ -4,8 +4,9 @@ import type { Report } from '../../engine/types.js';
 import { insertItem } from '../../layout/listing.js';
 import { fragment, type Part } from '../../layout/printer.js';
 import { quoted } from '../../layout/style.js';
+import { checkIdsOf, type IdsSyntax, type LiteralList } from '../../marks/ids-lists.js';
 import type { Width } from '../../marks/row-flow.js';
-import { type RowPlan, separateIdsReports } from '../../marks/row-reports.js';
+import type { RowPlan } from '../../marks/row-reports.js';
 import { MARKED_VALUE, SEPARATE_IDS } from '../../marks/rule-info.js';
 import type { Context } from '../context.js';
 import { isLibraryParam, spellParam } from '../edit/param.js';
@@ -40,7 +41,7 @@ import { rangeOf, type ScriptFile } from '../syntax/file.js';
 import { keepsTypeChecking } from '../type-faults.js';
 
 /** A literal array, written in the call or held by a constant that the file keeps to itself. */
-interface Literal {
+interface Literal extends LiteralList<ts.Node> {
   readonly node: ts.ArrayLiteralExpression;
   readonly name?: ts.Identifier | undefined;
 }
@@ -60,26 +61,9 @@ function literalOf({ file }: Context, expression: ts.Node | undefined): Literal 
     name && ts.isVariableDeclaration(name.parent) && ![...exportsOf(file).named.values()].includes(name);
   const value = isPrivate ? theOnly(assignedValues(name)) : inner;
   const node = value && bare(value);
-  return node && isPlainArray(node) ? { node, name } : undefined;
-}
-
-/** Every parametrization that shares these arrays; undefined if anything else uses one of them. */
-function sitesSharing(
-  context: Context,
-  site: Parametrization,
-  rows: Literal,
-  ids: Literal,
-): Parametrization[] | undefined {
-  const uses = [rows.name, ids.name].flatMap((name) => (name ? referencesTo(name) : []));
-  const sites = [site, ...uses.map((use) => parametrizationAround(context.project, use))];
-  const sharesBoth = (other: Parametrization | undefined): other is Parametrization => {
-    const otherIds = other && literalOf(context, valueOf(idsOf(other)));
-    const hasSameIds = ids.name
-      ? otherIds?.node === ids.node
-      : !otherIds?.name && otherIds?.node.getText() === ids.node.getText();
-    return other !== undefined && hasSameIds && literalOf(context, other.rows)?.node === rows.node;
-  };
-  return sites.every(sharesBoth) ? [...new Set(sites)].sort((a, b) => a.call.pos - b.call.pos) : undefined;
+  return node && isPlainArray(node)
+    ? { node, name, text: node.getText(), items: node.elements, isNamed: name !== undefined }
+    : undefined;
 }
 
 function idOf({ project, source }: Context, written: ts.Node, isMovedFar: boolean): Part | null | undefined {
@@ -159,41 +143,36 @@ function planRow(
   );
 }
 
-function checkSite(context: Context, site: Parametrization): Report[] {
-  const { project } = context;
-  const [rows, ids] = [literalOf(context, site.rows), literalOf(context, valueOf(idsOf(site)))];
-  const sites = rows && ids && sitesSharing(context, site, rows, ids);
-  const list = rows && rowListOf(project, rows.node);
-  const uses = sites?.flatMap((each) => idsOf(each) ?? []) ?? [];
-  if (!ids || !list || sites?.[0] !== site || !uses.every((use) => context.isWanted(SEPARATE_IDS.id, use)))
-    return [];
-  const width = theOnly(sites.map((each) => widthOf(project, each))) ?? 'unknown';
-  const isAutomatic = ids.node.elements.map((id, index) =>
-    isAutomaticId(project, rows.node.elements[index], id, width),
-  );
-  if (rows.node.elements.length === isAutomatic.length && isAutomatic.every(Boolean)) return [];
-  const reports = separateIdsReports(context.source, {
-    uses: uses.map(rangeOf),
-    width,
-    rows: list,
-    ids: listingOf(ids.node),
-    idAt: (index) =>
-      isAutomatic[index]
-        ? null
-        : idOf(context, ids.node.elements[index] ?? ids.node, Boolean(rows.name ?? ids.name)),
-    planAt: (index, id) => planRow(context, site, rows.node.elements[index] ?? rows.node, id, width),
-    removal() {
-      const removals = uses.map((use) => removeOption(context.source, use));
+function syntaxOf(context: Context, first: Parametrization): IdsSyntax<ts.Node, Parametrization, Literal> {
+  const { project, source } = context;
+  return {
+    rowsOf: ({ rows }) => literalOf(context, rows),
+    idsOf: (site) => literalOf(context, valueOf(idsOf(site))),
+    usersOf: ({ name }) => (name ? referencesTo(name) : []).map((use) => parametrizationAround(project, use)),
+    argumentOf(site) {
+      const use = idsOf(site);
+      return use && context.isWanted(SEPARATE_IDS.id, use) ? rangeOf(use) : undefined;
+    },
+    widthOf: (site) => widthOf(project, site),
+    rowListOf: ({ node }) => rowListOf(project, node),
+    listingOf: ({ node }) => listingOf(node),
+    isAutomatic: (row, id, width) => isAutomaticId(project, row, id, width),
+    idOf: (id, isMovedFar, isAutomatic) => (isAutomatic ? null : idOf(context, id, isMovedFar)),
+    planRow: (row, id, width) => planRow(context, first, row, id, width),
+    removalOf(sites, { name }) {
+      const removals = sites.flatMap((site) => idsOf(site) ?? []).map((use) => removeOption(source, use));
       return {
-        edits: [
-          ...removals.flatMap(({ edits }) => edits),
-          ...(ids.name ? removeConstant(context.source, ids.name) : []),
-        ],
+        edits: [...removals.flatMap(({ edits }) => edits), ...(name ? removeConstant(source, name) : [])],
         argument: removals[0]?.argument,
       };
     },
-  });
-  const [row] = rows.node.elements;
+  };
+}
+
+function checkSite(context: Context, site: Parametrization): Report[] {
+  const { project } = context;
+  const reports = checkIdsOf(context.source, syntaxOf(context, site), site);
+  const [row] = reports.length > 0 ? (literalOf(context, site.rows)?.items ?? []) : [];
   const isTyped =
     Boolean(site.call.typeArguments) || (row !== undefined && fateOf(project, row).meetsAnnotation);
   return !isTyped || keepsTypeChecking(project, reports[0]?.fix?.edits ?? []) ? reports : [];
