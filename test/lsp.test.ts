@@ -51,7 +51,7 @@ test('offers the other reading, a labelled unsafe fix, and an ignore comment tha
   const editor = await startEditor(project());
   const uri = editor.uriOf('conftest.py');
   const text =
-    'def f(request):\n    print(request.node.get_marker("a"))\n    return request.node.get_marker("b").args[0]\n';
+    'def f(request):\n        register(request.node.get_marker("a"))\n    return request.node.get_marker("b").args[0]\n';
   await editor.open(uri, text);
   const actions = await editor.actions(uri, ['quickfix']);
   expect(actions.map(({ title, isPreferred }) => [title, Boolean(isPreferred)])).toEqual([

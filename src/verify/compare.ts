@@ -2,7 +2,7 @@ import { groupBy, unique } from '../engine/collections.js';
 import { supports } from '../engine/version.js';
 import { isSameCase, normalCase, normalValue, plainId, splitId } from './normalise.js';
 import type { RecordedTest, Snapshot } from './snapshot.js';
-import { casesWithOtherValues } from './yielded.js';
+import { casesWithOtherValues, isFunctionText } from './yielded.js';
 
 export interface Difference {
   readonly kind:
@@ -83,7 +83,8 @@ class CaseComparer {
     const byValues: Key = (test) => this.normalList(shownValues(test)).sort().join('\n');
 
     const keys = [(each: RecordedTest) => `${normalCase(each)}\n${byValues(each)}`, byValues, normalCase];
-    const pairs = pairUp(old, current, keys);
+    const shuffled = this.shuffledCases(old, current);
+    const pairs = shuffled ?? pairUp(old, current, keys);
     const paired = new Set(pairs.flat());
     const [oldCases, misfits] = [
       old.map(normalCase),
@@ -96,9 +97,24 @@ class CaseComparer {
       ...current
         .filter((each) => !paired.has(each))
         .map(({ id }): Difference => ({ kind: 'gained', id: plainId(id), currentId: id })),
-      ...pairs.flatMap((pair) => this.differencesOf(pair, oldCases, misfits.has(pair))),
+      ...pairs
+        .flatMap((pair) => this.differencesOf(pair, oldCases, misfits.has(pair)))
+        .filter(({ kind }) => !shuffled || kind !== 'renamed'),
     ];
     return { pairs, differences };
+  }
+
+  /** A generator that walks a set numbers the same cases anew in each run. Undefined unless all of them are found again. */
+  private shuffledCases(old: readonly RecordedTest[], current: readonly RecordedTest[]): Pair[] | undefined {
+    if (old.length !== current.length || !old.every(({ call }) => call)) return undefined;
+    if (![...old, ...current].every((test) => /^\d+$/.test(normalCase(test)))) return undefined;
+    const byArguments: Key = ({ call, values }) =>
+      this.normalList(call?.arguments ?? Object.values(values ?? {}))
+        .filter((text) => !isFunctionText(text))
+        .sort()
+        .join('\n');
+    const pairs = pairUp(old, current, [(test) => `${normalCase(test)}\n${byArguments(test)}`, byArguments]);
+    return pairs.length === old.length ? pairs : undefined;
   }
 
   private normal(text: string): string {

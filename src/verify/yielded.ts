@@ -3,6 +3,8 @@ import type { RecordedTest } from './snapshot.js';
 
 type Pair = readonly [RecordedTest, RecordedTest];
 
+export const isFunctionText = (text: string): boolean => /^<[^ ]*>$/.test(text);
+
 /**
  * The cases of a yield test whose arguments are not what its parametrized heir gets. The arguments had no names, so
  * each position is matched with the parameter that agrees with it in most cases.
@@ -31,7 +33,7 @@ export function casesWithOtherValues(pairs: readonly Pair[], normal: (text: stri
   });
   // An argument that never varies may stand in the body now, unless some parameter is left that it should have been.
   const isFunction = (name: string): boolean =>
-    rows.every(({ named }) => /^<[^ ]*>$/.test(named.get(name) ?? ''));
+    rows.every(({ named }) => isFunctionText(named.get(name) ?? ''));
   const isSpare = names.some(
     (name) =>
       !isFunction(name) && !columns.some((column) => column.name === name && column.misfits.length === 0),

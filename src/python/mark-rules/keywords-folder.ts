@@ -14,13 +14,15 @@ import { rootdirOf } from '../suite/naming.js';
 import {
   argumentsOf,
   calleeOf,
+  consumerOf,
   isTested,
   lastName,
   operatorOf,
+  passingOf,
   receiverOf,
   stringOf,
 } from '../syntax/expressions.js';
-import type { Node } from '../syntax/node.js';
+import { descendantsOf, type Node } from '../syntax/node.js';
 import { nameOf } from '../syntax/statements.js';
 
 /** The folders of this name that hold a test file below pytest's rootdir. */
@@ -53,7 +55,7 @@ function check(context: Context, test: Node): Report[] {
   const receiver = !more && operator.endsWith('in') ? nodeBehind(project, keywords, ['keywords']) : undefined;
   const names = (written && receiver && constantsOf(project, written, stringOf)) || [];
   const name = names.find((each) => testFoldersCalled(context, each, test).length > 0);
-  if (!name || !names.every((each) => isProjectMark(project, test, each))) return [];
+  if (!name || !isProjectMark(project, test, name)) return [];
   const isOld = context.comesFromBefore('8.0');
   if (isOld === false) return [];
   const lookup = `${receiver}.get_closest_marker(${written?.text})`;
@@ -61,9 +63,34 @@ function check(context: Context, test: Node): Report[] {
   const message = `the folder ${name} is now a keyword of all its tests${isOld ? '' : `; ${SAY_FROM_VERSION}`}`;
   return [
     report(test, message, 'Ask get_closest_marker for the mark.', [source.replace(test, text)], {
-      unsafe: !isOld,
+      unsafe: !isOld || !names.every((each) => isProjectMark(project, test, each)),
     }),
   ];
+}
+
+/** `{"slow"} & set(item.keywords)` and the like: all keywords are read, beside a literal name. */
+function checkWhole(context: Context, keywords: Node): Report[] {
+  const { project } = context;
+  const isReadWhole = ['set', 'frozenset', 'intersection', 'isdisjoint'].includes(consumerOf(keywords) ?? '');
+  const expression =
+    isReadWhole && nodeBehind(project, keywords, ['keywords'])
+      ? (passingOf(keywords)?.call.parent ?? keywords.parent)
+      : undefined;
+  const name = (expression ? descendantsOf(expression) : [])
+    .flatMap((each) => stringOf(each) ?? [])
+    .find(
+      (each) =>
+        testFoldersCalled(context, each, keywords).length > 0 && isProjectMark(project, keywords, each),
+    );
+  return name && context.comesFromBefore('8.0') !== false
+    ? [
+        report(
+          keywords,
+          `the folder ${name} is now a keyword of all its tests`,
+          'Read the names from iter_markers().',
+        ),
+      ]
+    : [];
 }
 
 export const keywordsFolder: PythonRule = {
@@ -85,5 +112,8 @@ tests in \`tests/slow/\`. The rule acts only where the project has such a folder
   ],
   trigger: nodeAttributes(['keywords']),
   modern: MODERN_LOOKUP,
-  check: (context) => context.nodes('comparison_operator', 'call').flatMap((test) => check(context, test)),
+  check: (context) =>
+    context
+      .nodes('comparison_operator', 'call', 'attribute')
+      .flatMap((node) => (node.is('attribute') ? checkWhole : check)(context, node)),
 };

@@ -6,8 +6,11 @@ import { type Context, type PythonRule, report } from '../checking/rule.js';
 import { startsOf } from '../checking/triggers.js';
 import { lineageOf } from '../names/resolve.js';
 import { marksOf } from '../suite/applied.js';
+import { collectionOf, namesDefinedIn, type TestClass } from '../suite/collect.js';
 import { testClassesOf } from '../suite/families.js';
 import { leaksAmong } from '../suite/leaks.js';
+import { namingOf } from '../suite/naming.js';
+import type { Node } from '../syntax/node.js';
 import { ownerOf } from '../syntax/statements.js';
 import { Word } from '../syntax/word.js';
 
@@ -31,15 +34,31 @@ function find(scan: Scan): number[] {
   ];
 }
 
-function check({ project, nodes, comesFromBefore }: Context): Report[] {
-  if (!comesFromBefore('4.1')) return [];
+function check({ project, file, nodes, comesFromBefore }: Context): Report[] {
+  const isOld = comesFromBefore('4.1');
+  if (isOld === false) return [];
   const owners = [
     ...nodes('class_definition'),
     ...nodes('identifier').flatMap((name) => (name.text === 'pytestmark' && ownerOf(name)) || []),
   ];
   return unique(owners).flatMap((definition) => {
     const bases = marksOf(project, definition).length > 0 ? lineageOf(project, definition).slice(1) : [];
-    const tests = unique(bases.flatMap((base) => testClassesOf(project, base)).flatMap((each) => each.tests));
+    // A suite that may well be current is not worth a search of the whole project.
+    const holdsTests = (base: Node): boolean => namesDefinedIn(base).some(namingOf(file.path).isTestFunction);
+    const classesFrom = (base: Node): readonly TestClass[] =>
+      isOld
+        ? testClassesOf(project, base)
+        : base.file === file
+          ? collectionOf(project, file).classes.filter((each) =>
+              lineageOf(project, each.definition).includes(base),
+            )
+          : [];
+    const tests = unique(
+      bases
+        .filter(holdsTests)
+        .flatMap(classesFrom)
+        .flatMap((each) => each.tests),
+    );
     const losers = unique(leaksAmong(tests).map(({ test }) => test));
     return losers.length > 0
       ? report(
@@ -57,7 +76,7 @@ export const leakedMark: PythonRule = {
   id: 'leaked-mark',
   summary: 'Say which tests lose a mark that leaked from a sibling class',
   explanation: `Until pytest 4.1 the marks of a class were copied onto the methods that it inherits, and so reached every other \
-class with that base. Those tests no longer have them. In a suite that is known to be that old, one note counts them, and \`mark-migrate marks\` lists them.`,
+class with that base. Those tests no longer have them. One note counts them (within one file, where the suite's pytest is unknown), and \`mark-migrate marks\` lists them.`,
   impact: 'deprecated',
   changedIn: '4.1',
   fixes: 'note',
@@ -66,7 +85,7 @@ class with that base. Those tests no longer have them. In a suite that is known 
   examples: [
     {
       file: 'test_stores.py',
-      from: '3.10',
+
       before: `import pytest\n\n\nclass Base:\n    def test_get(self):\n        pass\n\n\n@pytest.mark.xfail\nclass TestDisk(Base):\n    pass\n\n\nclass TestTape(Base):\n    pass\n`,
       after: `import pytest\n\n\nclass Base:\n    def test_get(self):\n        pass\n\n\n@pytest.mark.xfail\nclass TestDisk(Base):\n    pass\n\n\n@pytest.mark.xfail\nclass TestTape(Base):\n    pass\n`,
     },

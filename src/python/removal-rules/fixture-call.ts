@@ -24,7 +24,7 @@ import { calleeOf, callOf, keywordOf, listingOf, stringOf } from '../syntax/expr
 import type { PythonFile } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { decoratorsOf, hasDecorator, nameOf, ownerOf, ownNodes, statementOf } from '../syntax/statements.js';
-import { Word } from '../syntax/word.js';
+import { itemsIn, Word } from '../syntax/word.js';
 
 const fixtureNamesIn = memoized((document: Document): string[] => {
   const decorators = importsOf(document).mentionsPytest
@@ -56,9 +56,10 @@ function find({ document, workspace, offsets }: Scan): number[] {
   const renamed = words.flatMap((word) => (word.next === 'as' ? Word.all(document, word.alias ?? '') : []));
   // A function that takes the fixture as an argument calls its value.
   const isArgument = (word: Word): boolean =>
-    word.functions.some(
-      ({ start, end, name }) =>
-        wordOffsets(document.text, word.text, { start, end }).length > Number(name === word.text),
+    word.functions.some(({ start }) =>
+      itemsIn(document, document.text.indexOf('(', start)).items.some(
+        (item) => Word.after(document, item.start)?.text === word.text,
+      ),
     );
   const mayHoldFixtures = (owner: Word | undefined): boolean =>
     !owner ||

@@ -1,3 +1,4 @@
+import { contains } from '../../engine/text.js';
 import type { Edit } from '../../engine/types.js';
 import { quoted } from '../../layout/style.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
@@ -101,8 +102,10 @@ function mayBeNone(context: Context, expected: Node): boolean {
   const test = expected.is('identifier') ? expected.enclosing('function_definition') : undefined;
   const [binding] = test ? lookUp(expected.text, expected) : [];
   if (!test || !binding) return expected.is('none');
+  const body = innermostWith(passingOf(expected)?.call ?? expected)?.body;
   const isGuarded = readersOf(binding).some(
-    (reader) => isTested(reader) || reader.parent?.is('comparison_operator'),
+    (reader) =>
+      !(body && contains(body, reader)) && (isTested(reader) || reader.parent?.is('comparison_operator')),
   );
   if (!isGuarded && binding.value?.is('conditional_expression')) return mayBeNone(context, binding.value);
   if (isGuarded || binding.kind !== 'parameter')
