@@ -1,17 +1,12 @@
 import type { Options } from '../engine/public-types.js';
 import type { Listing } from '../files/walk.js';
 import type { Discovery } from './discover.js';
-import type { Suspect } from './session.js';
 
-/** The threads read the imports of all files, then search them for triggers, then run the rules where those hit. */
+/** The threads go over the files twice: first they read the imports, then they search for triggers. */
 export const enum Stage {
   Digest,
   Screen,
-  Inspect,
-  InspectFromEnd,
 }
-
-export const STAGES = 4;
 
 export interface Setup extends Pick<Discovery, 'anchors' | 'targets' | 'named'> {
   readonly options: Options;
@@ -38,18 +33,5 @@ export function* batchesOf(
     const paths = batchAt(targets, index);
     if (paths.length === 0) return;
     yield { index, paths };
-  }
-}
-
-/** Takes suspects that no other thread has. Neighbours share what they import, so the main thread starts at the other end. */
-export function* suspectsFor(
-  { taken }: Setup,
-  suspects: readonly Suspect[],
-  isHelper: boolean,
-): Generator<Suspect, undefined> {
-  for (let own = 0; Atomics.add(taken, Stage.Inspect, 1) < suspects.length; own++) {
-    const suspect =
-      suspects[isHelper ? suspects.length - 1 - Atomics.add(taken, Stage.InspectFromEnd, 1) : own];
-    if (suspect) yield suspect;
   }
 }

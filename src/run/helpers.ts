@@ -47,23 +47,13 @@ export class Helpers {
   }
 
   /** Fails if no thread lives to answer. */
-  ask<Q extends Question>(
-    question: Q,
-    thread = [...this.threads.keys()][0],
-  ): Promise<ReturnType<Services[Q['kind']]>> {
+  ask<Q extends Question>(question: Q): Promise<ReturnType<Services[Q['kind']]>> {
     return new Promise((resolve, reject) => {
+      const [thread, askers] = [...this.threads][0] ?? [];
       if (!thread) throw new Error('no helper thread is left');
-      this.threads.get(thread)?.push({ resolve, reject });
+      askers?.push({ resolve, reject });
       post(thread, question);
     });
-  }
-
-  /** The answers of the threads that live to give one. */
-  async askAll<Q extends Question>(question: Q): Promise<ReturnType<Services[Q['kind']]>[]> {
-    const answers = await Promise.allSettled(
-      [...this.threads.keys()].map((thread) => this.ask(question, thread)),
-    );
-    return answers.flatMap((answer) => (answer.status === 'fulfilled' ? [answer.value] : []));
   }
 
   stop(): void {

@@ -1,4 +1,4 @@
-import type { Hits, Inspection } from '../engine/inspector.js';
+import type { Hits } from '../engine/inspector.js';
 import type { Document } from '../engine/types.js';
 import type { FormatRequest } from '../python/edit/ruff.js';
 import type { Digest, Suspect } from './session.js';
@@ -17,10 +17,6 @@ export interface Screening {
 
 /** What a thread can be asked once its batches are done. */
 export interface Services {
-  /** Runs the rules on as many of these as no other thread takes first. */
-  inspect(
-    suspects: readonly Suspect[],
-  ): { readonly path: string; readonly inspection: Inspection | undefined }[];
   format(request: FormatRequest): string | undefined;
   triggered(document: Document): Hits;
 }

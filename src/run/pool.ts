@@ -1,87 +1,68 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
-import { cached, memoized } from '../engine/collections.js';
+import { memoized } from '../engine/collections.js';
 import type { Inspection } from '../engine/inspector.js';
 import { type Inspections, migrate, type Migration } from '../engine/migrate.js';
-import type { Document, Fix } from '../engine/types.js';
+import type { Document } from '../engine/types.js';
 import { formatElsewhere } from '../python/edit/ruff.js';
-import { BATCH_SIZE, batchAt, batchesOf, type Setup, Stage, STAGES, suspectsFor } from './batches.js';
+import { BATCH_SIZE, batchAt, batchesOf, type Setup, Stage } from './batches.js';
+import { RULES } from './catalogue.js';
 import { Helpers } from './helpers.js';
 import type { Screening } from './messages.js';
 import type { Session, Suspect } from './session.js';
 
 // A thread starts cold, which fewer files than this do not repay.
-const MIN_FILES_FOR_THREAD = 2000;
+const MIN_FILES_FOR_THREAD = 1000;
 
 type Progress = ((done: number, total: number) => void) | undefined;
 
-/** Each thread learns the project for itself, so a third would add more memory than speed. */
+/** One helper keeps this thread busy; more would only add their memory. */
 export function defaultJobs(fileCount: number): number {
   return fileCount >= MIN_FILES_FOR_THREAD ? Math.min(2, availableParallelism()) : 1;
 }
 
+/** The search for legacy code that proves a version is cheap once all hits are known, so such files go last. */
+const asksVersion = ({ hits }: Suspect): boolean =>
+  RULES.some((rule) => rule.asksVersion && hits?.has(rule.id));
+
 const batchCount = ({ length }: readonly string[]): number => Math.ceil(length / BATCH_SIZE);
 
-/** All threads search for triggers. */
-async function screenAll(session: Session, setup: Setup, helpers: Helpers): Promise<Suspect[]> {
-  const { targets } = setup;
-  const batches = new Map<number, readonly Suspect[]>();
-  const own = batchesOf(setup, Stage.Screen);
-  const screenHere = (): Screening | undefined => {
-    const lost = (): number | undefined =>
-      Array.from({ length: batchCount(targets) }).findIndex((_, each) => !batches.has(each));
-    const index = own.next().value?.index ?? (helpers.hasLostOne ? lost() : undefined);
-    if (index === undefined) return undefined;
-    return { kind: 'screening', index, suspects: session.screen(batchAt(targets, index)) };
-  };
-  while (batches.size < batchCount(targets)) {
-    const next = helpers.screenings.shift() ?? screenHere();
-    if (next) batches.set(next.index, next.suspects);
-    if (next && helpers.areAlive) session.disk.release(batchAt(targets, next.index));
-    if (helpers.areAlive) await (next ? nextTurn() : pause(1));
-  }
-  return [...batches].sort(([a], [b]) => a - b).flatMap(([, suspects]) => suspects);
-}
-
-/** All threads run the rules where the triggers hit. */
+/** The helpers search for triggers. This thread runs the rules where they hit, and searches while it has nothing else. */
 async function firstPass(
   session: Session,
   setup: Setup,
   helpers: Helpers,
   onProgress: Progress,
 ): Promise<Inspections> {
-  const suspects = await screenAll(session, setup, helpers);
-  const { length } = setup.targets;
-  const results = new Map<string, Inspection | undefined>();
-  const record = (path: string, inspection: Inspection | undefined): void => {
-    results.set(path, inspection);
-    onProgress?.(length - suspects.length + results.size, length);
+  const { targets } = setup;
+  const open = new Set(Array.from({ length: batchCount(targets) }, (_, index) => index));
+  const own = batchesOf(setup, Stage.Screen);
+  const screenHere = (): Screening | undefined => {
+    const index = own.next().value?.index ?? (helpers.hasLostOne ? [...open][0] : undefined);
+    if (index === undefined) return undefined;
+    return { kind: 'screening', index, suspects: session.screen(batchAt(targets, index)) };
   };
+  const inspections = new Map<string, Inspection>();
+  const inspect = async (suspects: readonly Suspect[]): Promise<void> => {
+    for (const suspect of suspects) {
+      const inspection = await session.inspect(suspect);
+      if (inspection) inspections.set(suspect.path, inspection);
+    }
+  };
+  const suspects: Suspect[] = [];
+  let done = 0;
+  while (open.size > 0) {
+    const next = helpers.screenings.shift() ?? screenHere();
+    if (next && open.delete(next.index)) {
+      suspects.push(...next.suspects);
+      await inspect(next.suspects.filter((each) => !asksVersion(each)));
+      onProgress?.((done += batchAt(targets, next.index).length), targets.length);
+    }
+    if (helpers.areAlive) await (next ? nextTurn() : pause(1));
+  }
   session.remember(suspects);
-  const answers = helpers.askAll({ kind: 'inspect', about: suspects });
-  for (const suspect of suspectsFor(setup, suspects, false))
-    record(suspect.path, await session.inspect(suspect));
-  for (const { path, inspection } of (await answers).flat()) record(path, inspection);
-  for (const suspect of suspects.filter(({ path }) => !results.has(path)))
-    record(suspect.path, await session.inspect(suspect));
-  return withSharedFixes(
-    suspects.flatMap(({ path }) => [results.get(path) ?? []].flat().map((each) => [path, each] as const)),
-  );
-}
-
-/** One fix may mend findings in several files, and each thread has made its own copy of it. */
-function withSharedFixes(inspections: readonly (readonly [string, Inspection])[]): Inspections {
-  const known = new Map<string, Fix>();
-  const shared = memoized((fix: Fix) => cached(known, JSON.stringify(fix), () => fix));
-  return new Map(
-    inspections.map(([path, inspection]) => [
-      path,
-      {
-        ...inspection,
-        findings: inspection.findings.map((each) => ({ ...each, fix: each.fix && shared(each.fix) })),
-      },
-    ]),
-  );
+  await inspect(suspects.filter(asksVersion));
+  return inspections;
 }
 
 /** Migrates with the help of `jobs - 1` other threads. The result does not depend on who took what. */
@@ -93,7 +74,7 @@ export async function migrateTargets(
 ): Promise<Migration> {
   const setup = {
     ...run,
-    taken: new Int32Array(new SharedArrayBuffer(STAGES * Int32Array.BYTES_PER_ELEMENT)),
+    taken: new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT)),
   };
   const helpers = new Helpers(session, setup, Math.min(jobs, batchCount(run.targets)) - 1);
   try {

@@ -1,12 +1,14 @@
 import { memoized, reachable } from '../../engine/collections.js';
 import { holding } from '../../engine/text.js';
 import type { Document, Range } from '../../engine/types.js';
+import { endOfLine } from '../syntax/skim.js';
 import { globalsOf, targetsAmong } from '../syntax/summary.js';
-import { isAssignmentOperator, type Token, tokensInside } from '../syntax/tokens.js';
-import { Word } from '../syntax/word.js';
+import { isAssignmentOperator, type Token, tokensIn, tokensInside } from '../syntax/tokens.js';
+import { itemsIn, Word } from '../syntax/word.js';
 
 // This may see an alias where there is none, which only costs a parse.
 
+const MARK_PARTS = new Set(['args', 'kwargs', 'name']);
 const HOLDS_NO_ALIAS = new Set(['marks', 'pytestmark', 'self', 'cls']);
 /** These calls give back what they are handed, or a part of it. */
 const PASSES_ON = new Set(['getattr', 'partial', 'return', 'yield', 'in', 'else', 'or', 'and']);
@@ -55,6 +57,25 @@ function bindersOfLine(word: Word): Binder[] {
   ].filter(({ name }) => !HOLDS_NO_ALIAS.has(name));
 }
 
+/** `mark`, `mark.slow` or `mark.slow(1)`, and no part that is read from it. */
+function isWholeValue(word: Word): boolean {
+  const { document, last } = word;
+  const end = last.isCalled ? itemsIn(document, last.nextStart).end : last.end;
+  const [sign, member] = tokensIn(document.text, { start: end, end: endOfLine(document.text, end) }, 2);
+  return (
+    !MARK_PARTS.has(word.member?.text ?? '') &&
+    !MARK_PARTS.has(last.text) &&
+    sign?.text !== '[' &&
+    (sign?.text !== '.' || member?.text === 'with_args')
+  );
+}
+
+/** Only the namespace of marks has members, and those have none. */
+function mayBeMark(word: Word): boolean {
+  const { member } = word;
+  return !member?.member || member.member.text === 'with_args' || word.text === 'mark';
+}
+
 /** Follows `seeds` through the imports, assignments and returns of one file. */
 export function aliasesIn(document: Document, seeds: readonly string[]): Aliases {
   const uses: number[] = [];
@@ -64,7 +85,7 @@ export function aliasesIn(document: Document, seeds: readonly string[]): Aliases
   const argumentListsOf = memoized((line: readonly Token[]) => argumentListsAmong(document.text, line));
   const bindersOf = (word: Word): Binder[] => {
     if (word.next === 'as') return [{ name: word.alias ?? '', isLocal: false }];
-    if (word.lead === 'marks=' || word.isAssigned) return [];
+    if (word.lead === 'marks=' || word.isAssigned || !isWholeValue(word)) return [];
     const { line } = word;
     if (line.length === 0 || spent.has(line) || holding(argumentListsOf(line), word.start)) return [];
     if (word.lead === 'in' || word.lead.endsWith('*')) return [];
@@ -72,13 +93,15 @@ export function aliasesIn(document: Document, seeds: readonly string[]): Aliases
     return bindersOfLine(word);
   };
   reachable(seeds, (name) =>
-    Word.all(document, name).flatMap((word) => {
-      const { isDecorator } = word;
-      (isDecorator ? decorators : uses).push(word.start);
-      const binders = isDecorator ? [] : bindersOf(word);
-      for (const binder of binders) if (!binder.isLocal) offered.add(binder.name);
-      return binders.map((binder) => binder.name);
-    }),
+    Word.all(document, name)
+      .filter(mayBeMark)
+      .flatMap((word) => {
+        const { isDecorator } = word;
+        (isDecorator ? decorators : uses).push(word.start);
+        const binders = isDecorator ? [] : bindersOf(word);
+        for (const binder of binders) if (!binder.isLocal) offered.add(binder.name);
+        return binders.map((binder) => binder.name);
+      }),
   );
   return { uses: uses.sort((a, b) => a - b), decorators, offered };
 }

@@ -125,6 +125,7 @@ pytest 5.0 or later is left alone.`,
       after: `import pytest\n\nwith pytest.raises(ValueError) as caught:\n    int("x")\nassert "invalid literal" in str(caught.value)\n`,
     },
   ],
+  asksVersion: true,
   trigger: {
     words: ['raises'],
     find(scan) {

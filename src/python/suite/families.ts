@@ -1,11 +1,12 @@
 import { reachable, unique } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
-import { lineageOf } from '../names/resolve.js';
+import { classMember, lineageOf } from '../names/resolve.js';
 import { perProject, type Project } from '../project/project.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, nameOf, ownerOf } from '../syntax/statements.js';
 import { Summary } from '../syntax/summary.js';
-import { collectionOf, type Test, type TestClass, testsOf } from './collect.js';
+import { collectionOf, isUnitTestClass, type Test, type TestClass, testsOf } from './collect.js';
+import { namingOf } from './naming.js';
 import { follow, type Mentions, testFilesAmong } from './reach.js';
 
 /** A class is passed on by being derived from, imported, given another name or returned. */
@@ -44,13 +45,22 @@ export function familyOf(project: Project, definition: Node, matters: (member: N
 }
 
 /** The collected classes that are this class or derive from it, wherever they are collected. */
-export const testClassesOf = perProject(
-  (project, definition: Node): readonly TestClass[] =>
-    testFilesAmong(project, mentionsOfClass(project, definition))
-      .flatMap((file) => collectionOf(project, file).classes)
-      .filter((each) => lineageOf(project, each.definition).includes(definition)),
-  [],
-);
+export const testClassesOf = perProject((project, definition: Node): readonly TestClass[] => {
+  const isCollectedByKind = (each: Node): boolean =>
+    isUnitTestClass(project, each) || classMember(lineageOf(project, each), '__test__').length > 0;
+  const bindsTestName = ({ document, offsets }: Mentions): boolean =>
+    offsets.some((offset) =>
+      Summary.of(document).around(offset)[0]?.names.some(namingOf(document.path).isTestClass),
+    );
+  const mentions = mentionsOfClass(project, definition);
+  // Many test files mention a class of the product, and hold no test class that derives from it.
+  const holders = descendantClassesOf(project, definition).some(isCollectedByKind)
+    ? mentions
+    : mentions.filter(bindsTestName);
+  return testFilesAmong(project, holders)
+    .flatMap((file) => collectionOf(project, file).classes)
+    .filter((each) => lineageOf(project, each.definition).includes(definition));
+}, []);
 
 /** Each time that pytest collects this function as a test. */
 export function testsFrom(project: Project, definition: Node): Test[] {

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
-import { cached, reachable } from '../../engine/collections.js';
+import { cached, groupBy, memoized, reachable } from '../../engine/collections.js';
 import { contains, hasWord } from '../../engine/text.js';
 import { FIXTURE_WORDS } from '../checking/triggers.js';
 import { scopeOf } from '../names/bindings.js';
@@ -95,7 +95,7 @@ export function fixtureOptionOf(project: Project, fixture: Node, option: string)
 }
 
 /** The fixtures that a function asks for through its parameters. */
-export function requestsOf(definition: Node): string[] {
+export const requestsOf = memoized((definition: Node): readonly string[] => {
   const parameters = parametersOf(definition).slice(
     definition.is('function_definition') && ownerOf(definition) && !hasDecorator(definition, 'staticmethod')
       ? 1
@@ -118,16 +118,56 @@ export function requestsOf(definition: Node): string[] {
     .slice(patched.length)
     .filter(({ parent }) => !parent?.child('value'))
     .map(({ text }) => text);
+});
+
+/** The fixtures that some scopes offer, nearest first. */
+interface Offer {
+  readonly byName: ReadonlyMap<string, readonly (readonly [string, Node])[]>;
+  /** The scopes that have autouse fixtures, outermost first. */
+  readonly autouse: readonly { readonly scope: Node; readonly names: readonly string[] }[];
+}
+
+function offerOf(project: Project, scopes: readonly Node[]): Offer {
+  const isAutouse = (fixture: Node): boolean =>
+    fixtureOptionOf(project, fixture, 'autouse')?.is('false') === false;
+  return {
+    byName: groupBy(
+      scopes.flatMap((scope) => [...fixturesIn(project, scope)]),
+      ([name]) => name,
+    ),
+    autouse: scopes
+      .toReversed()
+      .map((scope) => ({
+        scope,
+        names: [...fixturesIn(project, scope)].flatMap(([name, each]) => (isAutouse(each) ? name : [])),
+      }))
+      .filter(({ names }) => names.length > 0),
+  };
+}
+
+/** Most files have the same `conftest.py` files and plugins above them. */
+const offerFrom = perProject(
+  (project, conftest: PythonFile): Offer => offerOf(project, fixtureModulesOf(project, conftest)),
+  { byName: new Map(), autouse: [] },
+);
+
+function offersTo(project: Project, { classes, file }: Test): Offer[] {
+  const [conftest] = project.conftestRootsOf(file.path);
+  const above = conftest ? fixtureModulesOf(project, conftest.file) : [];
+  const own =
+    finalBindings(file.root, 'pytest_plugins').length > 0 ? fixtureModulesOf(project, file) : [file.root];
+  const scopes = [
+    ...classes.flatMap((each) => lineageOf(project, each)),
+    ...own.filter((scope) => !above.includes(scope)),
+  ];
+  return [offerOf(project, scopes), ...(conftest ? [offerFrom(project, conftest.file)] : [])];
 }
 
 /** Every fixture that a test gets, those that its fixtures ask for included. */
 export function fixturesOf(project: Project, test: Test): UsedFixture[] {
-  const scopes = [
-    ...test.classes.flatMap((each) => lineageOf(project, each)),
-    ...fixtureModulesOf(project, test.file),
-  ];
+  const offers = offersTo(project, test);
   const definitionsOf = (name: string): Node[] =>
-    scopes.flatMap((scope) => fixturesIn(project, scope).get(name) ?? []);
+    offers.flatMap(({ byName }) => byName.get(name) ?? []).map(([, fixture]) => fixture);
   const calls = (name: string): Node[] =>
     [...test.own, ...test.inherited].flatMap((mark) => (mark.name === name && mark.call) || []);
   const given = calls('parametrize')
@@ -146,12 +186,8 @@ export function fixturesOf(project: Project, test: Test): UsedFixture[] {
     );
 
   const holders = new Map<string, Node | undefined>();
-  for (const scope of scopes.toReversed()) {
-    const autouse = [...fixturesIn(project, scope)].filter(
-      ([, each]) => fixtureOptionOf(project, each, 'autouse')?.is('false') === false,
-    );
-    for (const name of closure(autouse.map(([each]) => each))) cached(holders, name, () => scope);
-  }
+  for (const { scope, names } of offers.toReversed().flatMap(({ autouse }) => autouse))
+    for (const name of closure(names)) cached(holders, name, () => scope);
   const used = [
     ...calls('usefixtures')
       .flatMap(argumentsOf)
