@@ -10,6 +10,8 @@ export interface Range {
 export interface Document {
   /** For a file whose text may be dropped from memory, an object that is dropped with it. */
   readonly content?: object;
+  /** For such a file: runs a test on it, and keeps the text only if that passes or the text was in use. */
+  passes?(test: (document: Document) => boolean): boolean;
   readonly path: string;
   readonly text: string;
 }

@@ -82,6 +82,13 @@ class DeferredFile implements StoredFile {
     return (this.stored ??= load(this.path));
   }
 
+  passes(test: (document: Document) => boolean): boolean {
+    const wasInUse = this.stored !== undefined;
+    const result = test(this);
+    if (!result && !wasInUse) this.release();
+    return result;
+  }
+
   release(): void {
     this.stored = undefined;
   }

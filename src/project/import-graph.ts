@@ -105,7 +105,7 @@ export class ImportGraph {
   where(question: string, path: string, test: (document: Document) => boolean): readonly Document[] {
     return this.once(question, path, () => {
       const members = this.membersAround(path);
-      if (!this.origin) return this.documentsOf(members).filter(test);
+      if (!this.origin) return this.documentsOf(members).filter((each) => each.passes?.(test) ?? test(each));
       const kept = this.origin
         .where(question, path, test)
         .filter((each) => each === this.workspace.document(each.path));

@@ -40,7 +40,11 @@ async function firstPass(
   const screenHere = (): Screening | undefined => {
     const index = own.next().value?.index ?? (helpers.hasLostOne ? [...open][0] : undefined);
     if (index === undefined) return undefined;
-    return { kind: 'screening', index, suspects: session.screen(batchAt(targets, index)) };
+    const suspects = session.screen(batchAt(targets, index));
+    session.disk.release(
+      batchAt(targets, index).filter((path) => !suspects.some((each) => each.path === path)),
+    );
+    return { kind: 'screening', index, suspects };
   };
   const inspections = new Map<string, Inspection>();
   const inspect = async (suspects: readonly Suspect[]): Promise<void> => {

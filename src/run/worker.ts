@@ -34,7 +34,8 @@ for (const { index, paths } of batchesOf(setup, Stage.Screen)) {
   const suspects = session.screen(paths);
   hasSuspects ||= suspects.some(({ path }) => python.owns(path));
   post({ kind: 'screening', index, suspects });
-  disk.release(paths);
+  // The triggers have also read what these files import.
+  disk.release(targets);
 }
 
 // The main thread is still running rules, so loading the formatter now costs no time.

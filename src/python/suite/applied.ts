@@ -1,5 +1,4 @@
-import { reachable, unique } from '../../engine/collections.js';
-import { wordOffsets } from '../../engine/text.js';
+import { groupBy, memoized, reachable, unique } from '../../engine/collections.js';
 import type { AppliedMark } from '../../marks/stacking.js';
 import { type Binding, scopeOf } from '../names/bindings.js';
 import { isParam, markOfCall, markOfMeaning, type MarkValue } from '../names/marks.js';
@@ -40,6 +39,7 @@ import {
   returnedBy,
 } from '../syntax/statements.js';
 import { Summary } from '../syntax/summary.js';
+import { type Token, tokensIn, tokensInside } from '../syntax/tokens.js';
 
 export interface PlacedMark extends AppliedMark {
   /** Where the mark is applied. */
@@ -114,16 +114,33 @@ function pytestmarkValues(project: Project, scope: Node): Node[] {
     );
 }
 
+/** The names that the plain statements of a scope pass to a call, without parsing any. */
+const passedInStatementsOf = memoized((scope: Node) => {
+  const { document, text } = scope.file;
+  const passedIn = (tokens: readonly Token[]): Token[] =>
+    tokens
+      .filter((token) => token.text === '(')
+      .map((group) => tokensInside(text, group))
+      .flatMap((inner) => [...inner.slice(0, 1), ...passedIn(inner)]);
+  const statements = Summary.of(document)
+    .entriesOf(scope.is('module') ? undefined : scope)
+    .filter(({ kind }) => kind === 'statement');
+  return groupBy(
+    statements.flatMap((each) => passedIn(tokensIn(text, each))),
+    (token) => token.text,
+  );
+});
+
 /** The calls that are handed a definition where it stands, as in `name = mark(name)`. */
-function rewrappingsOf(definition: Node): Node[] {
+const rewrappingsOf = memoized((definition: Node): readonly Node[] => {
   const [name, scope] = [nameOf(definition), scopeOf(definition)];
   if (!name) return [];
-  const summary = Summary.of(definition.file.document);
-  const isBeside = (at: number): boolean =>
-    summary.around(at).length === summary.around(definition.start).length;
-  const offsets = wordOffsets(definition.file.text, name, { start: definition.end, end: scope.end });
+
+  const offsets = (passedInStatementsOf(scope).get(name) ?? [])
+    .map(({ start }) => start)
+    .filter((at) => at >= definition.end);
   return definition.file
-    .identifiersAt(name, offsets.filter(isBeside))
+    .identifiersAt(name, offsets)
     .flatMap((mention) => passingOf(mention)?.call ?? [])
     .filter(
       (call) =>
@@ -132,7 +149,7 @@ function rewrappingsOf(definition: Node): Node[] {
         !callOf(call) &&
         !call.parent?.is('decorator'),
     );
-}
+});
 
 /** The marks in `Base = mark(Base)`, where that stands outside the file of the base. */
 export function marksOnBasesOf(project: Project, definition: Node): PlacedMark[] {

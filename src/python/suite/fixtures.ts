@@ -145,10 +145,13 @@ function offerOf(project: Project, scopes: readonly Node[]): Offer {
   };
 }
 
+const NO_OFFER: Offer = { byName: new Map(), autouse: [] };
+const offerIn = perProject((project, scope: Node): Offer => offerOf(project, [scope]), NO_OFFER);
+
 /** Most files have the same `conftest.py` files and plugins above them. */
 const offerFrom = perProject(
   (project, conftest: PythonFile): Offer => offerOf(project, fixtureModulesOf(project, conftest)),
-  { byName: new Map(), autouse: [] },
+  NO_OFFER,
 );
 
 function offersTo(project: Project, { classes, file }: Test): Offer[] {
@@ -160,7 +163,10 @@ function offersTo(project: Project, { classes, file }: Test): Offer[] {
     ...classes.flatMap((each) => lineageOf(project, each)),
     ...own.filter((scope) => !above.includes(scope)),
   ];
-  return [offerOf(project, scopes), ...(conftest ? [offerFrom(project, conftest.file)] : [])];
+  return [
+    ...scopes.map((scope) => offerIn(project, scope)),
+    ...(conftest ? [offerFrom(project, conftest.file)] : []),
+  ];
 }
 
 /** Every fixture that a test gets, those that its fixtures ask for included. */

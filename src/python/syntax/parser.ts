@@ -1,7 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { Parser, TreeCursor } from 'web-tree-sitter';
 import { assetPath } from '../../files/assets.js';
-import { speedUpIntegers, type WasmModule } from './wasm-memory.js';
 
 /** Receives the named nodes of a tree. What `enter` returns is the `parent` of that node's children. */
 type Builder<T> = (
@@ -19,9 +18,7 @@ let roles: (string | null)[] = [];
 export async function loadParser(): Promise<void> {
   if (parser) return;
   const treeSitter = await import('web-tree-sitter');
-  const module: WasmModule = {};
-  await treeSitter.Parser.init(module);
-  speedUpIntegers(module);
+  await treeSitter.Parser.init();
   const python = await treeSitter.Language.load(await readFile(assetPath('tree-sitter-python.wasm')));
   namedKinds = python.types.map((kind, id) =>
     python.nodeTypeIsNamed(id) && kind !== 'line_continuation' ? kind : undefined,

@@ -139,6 +139,12 @@ export class Summary {
     return entry ? [entry, ...this.around(offset, this.membersOf(entry))] : [];
   }
 
+  /** What a definition holds, or with none the module. */
+  entriesOf(definition: Range | undefined): readonly Entry[] {
+    const own = definition && this.around(definition.start).at(-1);
+    return own ? this.membersOf(own) : this.entries;
+  }
+
   /** The functions under a decorator that is called `fixture`, those of classes included. */
   fixtures(entries = this.entries): Entry[] {
     return entries.flatMap((entry) => {
