@@ -8,6 +8,7 @@ const SHORT_RUN_FLAGS: Record<string, number> = {
   '--no-turbo-inlining': 24,
   '--interrupt-budget=500000': 20,
   '--no-parallel-scavenge': 24,
+  '--heap-growing-percent=50': 22,
 };
 
 /**

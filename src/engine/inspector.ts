@@ -267,7 +267,8 @@ export class Inspector {
     const request = {
       document,
       workspace,
-      settings: this.options.settingsFor(path),
+      // How the marks stack proves nothing, and is a question about the whole suite.
+      settings: { ...this.options.settingsFor(path), mergedMarks: 'closest' as const },
       declared: this.options.declarationsFor(path),
       isWanted: () => true,
       from: () => ({ range: {}, sources: [] }),

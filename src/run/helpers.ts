@@ -10,7 +10,7 @@ interface Asker {
 }
 
 // Node.js 24 would let the young generation grow much larger, and with it the peak memory.
-const LIMITS = { maxYoungGenerationSizeMb: 48 };
+const LIMITS = { maxYoungGenerationSizeMb: 24 };
 
 const post = (thread: Worker, message: ToHelper): void => thread.postMessage(message);
 

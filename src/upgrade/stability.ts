@@ -11,7 +11,7 @@ export class Unstable {
 
   constructor(first: Snapshot, second: Snapshot) {
     const { differences } = compare(first, second);
-    this.keys = new Set(differences.map(Unstable.keyOf));
+    this.keys = new Set(differences.map((each) => Unstable.keyOf(each)));
     this.hasOutcomes = differences.some(
       ({ kind }) => kind === 'changed outcome' || kind === 'changed exit status',
     );

@@ -249,6 +249,6 @@ export async function upgrade(request: UpgradeRequest): Promise<Upgrade> {
     }
     throw new Aborted(error, variants?.changedPaths ?? []);
   } finally {
-    rmSync(scratch, { recursive: true, force: true });
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
   }
 }

@@ -103,7 +103,7 @@ const SILENT_RULES = [
   'keywords-mark',
   'funcarg-factory',
   'trailing-comma-name',
-  'excinfo-text',
+
   'fixture-decorator',
 ];
 
@@ -178,7 +178,7 @@ export async function explain(
         here ??
         (near && {
           rule: near.rule,
-          advice: `See line ${near.line}${cause.place ? '' : ` of ${basename(near.path)}`}. ${near.advice}`,
+          advice: `${cause.remedy ? 'See' : 'It may come from'} line ${near.line}${cause.place ? '' : ` of ${basename(near.path)}`}. ${near.advice}`,
         });
       return { ...cause, remedy: remedy ? { rule: remedy.rule, advice: remedy.advice } : cause.remedy };
     })

@@ -141,7 +141,8 @@ export async function recordSuite(command: readonly string[], options: RecordOpt
       version,
     );
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    // On Windows a process that has just ended may still hold its files.
+    rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   }
 }
 

@@ -15,7 +15,7 @@ const MISSING =
 const BY_MESSAGE: readonly (readonly [RegExp, string])[] = [
   [/yield.*(?:tests were removed|not in tests)/, 'yield-test'],
   [/called directly/, 'fixture-call'],
-  [/from_parent/, 'node-constructor'],
+  [/Direct construction of/, 'node-constructor'],
   [/\{'(?:path|startdir)'\} are declared in the hookimpl/, 'hook-path-argument'],
   [/__multicall__/, 'removed-hook'],
   [/MarkDecorator/, 'marked-value'],

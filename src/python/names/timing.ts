@@ -4,7 +4,9 @@ import type { Project } from '../project/project.js';
 import { namingOf } from '../suite/naming.js';
 import { calleeOf } from '../syntax/expressions.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
+import type { Span } from '../syntax/outline.js';
 import { decoratorsOf, decoratorValue, definitionOf, FUNCTIONS, nameOf } from '../syntax/statements.js';
+import { Word } from '../syntax/word.js';
 import { isReference } from './bindings.js';
 import { disturbs, type Effects, effectsOf, UNKNOWN_EFFECTS } from './effects.js';
 import { markOf } from './marks.js';
@@ -27,7 +29,15 @@ function isMainGuard(statement: Node): boolean {
 
 /** What the rest of the module does when it is imported, from `place` on. */
 function effectsAfter(project: Project, place: Node): Effects {
-  const later = place.file.root.children.filter(({ start }) => start >= place.end);
+  const { root, document } = place.file;
+  // Functions under pytest's own decorators are most of a test file, and need not be parsed.
+  const isInert = ({ ownStart }: Span): boolean => {
+    const { heading } = new Word(document, ownStart);
+    return heading?.isClass === false && heading.decorators.every((each) => each.root.text === 'pytest');
+  };
+  const later = root.spans
+    .filter((span) => span.start >= place.end && !isInert(span))
+    .flatMap((span) => root.statementsOf(span));
   const definitions = later
     .map(definitionOf)
     .filter((each) => each.is('class_definition', 'function_definition'));

@@ -7,9 +7,9 @@ import type { Project } from '../project/project.js';
 
 /** Which names pytest collects, by the configuration that applies to a file. */
 interface Naming {
-  isTestFile(path: string): boolean;
-  isTestClass(name: string): boolean;
-  isTestFunction(name: string): boolean;
+  readonly isTestFile: (path: string) => boolean;
+  readonly isTestClass: (name: string) => boolean;
+  readonly isTestFunction: (name: string) => boolean;
 }
 
 function prefixesOrGlobs(patterns: readonly string[]): (name: string) => boolean {

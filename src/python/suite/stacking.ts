@@ -19,7 +19,12 @@ const addedIn = perProject(
 /** Where a file may make a mark of this name, or with no name any mark. */
 function makingOffsets(project: Project, document: Document, name: string | undefined): number[] {
   const { text } = document;
-  if (name !== undefined && !hasWord(text, name) && !hasWord(text, 'getattr')) return [];
+  if (
+    name !== undefined &&
+    !Word.all(document, name).some(({ isAttribute }) => isAttribute) &&
+    !hasWord(text, 'getattr')
+  )
+    return [];
   const { uses, decorators } = project.aliases.in(document);
   return [...uses, ...decorators].filter((start) => {
     const [, next, member] = tokensIn(text, { start, end: text.length }, 3);
