@@ -3,7 +3,8 @@ import { delimiter, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, inject, test } from 'vitest';
 import { migratePaths } from '../src/index.js';
-import { legacyModules, SHARED } from './support/legacy-modules.js';
+import { legacyModules } from './support/legacy-modules.js';
+import { SHARED } from './support/module-parts.js';
 import { type Files, project, readFiles, ROOT, run } from './support/project.js';
 import { CURRENT_PYTEST, MIDDLE_PYTEST, OLD_PYTEST } from './support/pytests.js';
 

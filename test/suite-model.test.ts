@@ -187,7 +187,11 @@ describe.runIf(inject('hasPytest'))('the model finds the tests that pytest colle
   });
 
   test('in each migrated fixture', async () => {
-    const runnable = CASES.filter(({ isPython, isRunnable }) => isPython && isRunnable);
+    // The model lists what is collected, before any test is deselected.
+    const deselects = (files: Files) => Object.values(files).some((text) => text.includes('--deselect'));
+    const runnable = CASES.filter(
+      ({ isPython, isRunnable, after }) => isPython && isRunnable && !deselects(after),
+    );
     const { model, real } = await bothViews(
       Object.fromEntries(runnable.map(({ name, after }) => [name, after])),
     );
