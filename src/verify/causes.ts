@@ -107,6 +107,9 @@ const SILENT_RULES = [
   'fixture-decorator',
 ];
 
+/** `@parameterized` makes a yield test. */
+const SAME_SYMPTOM = new Map([['yield-test', 'abandoned-library']]);
+
 const NO_CAUSE = {
   exception: undefined,
   stage: undefined,
@@ -172,7 +175,9 @@ export async function explain(
       );
       // What breaks in silence, as a set-up that is no longer called, shows somewhere else in its file.
       const near = own.find(({ rule }) =>
-        [cause.remedy?.rule, ...(cause.remedy ? [] : SILENT_RULES)].includes(rule),
+        (cause.remedy ? [cause.remedy.rule, SAME_SYMPTOM.get(cause.remedy.rule)] : SILENT_RULES).includes(
+          rule,
+        ),
       );
       const remedy =
         here ??

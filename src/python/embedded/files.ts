@@ -112,6 +112,7 @@ function probedIn(test: Node): string[] {
     .flatMap((name) => stringOf(argumentsOf(callOf(name) ?? name)[1]) ?? []);
 }
 
+const EXPECTING = words('raises warns deprecated_call');
 const TROUBLE = /error|warning|deprecat|not supported|no longer|invalid|cannot/i;
 
 /** What the test says, outside the files that it writes, about the inner run. */
@@ -137,7 +138,10 @@ function expectationsOf(
       lastName(status.children[1]) ?? status.children[1]?.text ?? '',
     );
   return {
-    expectsTrouble: [...strings, ...counts].some((text) => TROUBLE.test(text)) || statuses.some(failsToRun),
+    expectsTrouble:
+      [...strings, ...counts].some((text) => TROUBLE.test(text)) ||
+      statuses.some(failsToRun) ||
+      nodes.some((node) => node.is('call') && EXPECTING.has(lastName(calleeOf(node)) ?? '')),
     countsLines:
       strings.some((text) => /:\d+\b|\bline \d/.test(text)) ||
       nodes.some((node) => node.is('identifier') && node.text === 'lineno'),

@@ -2,6 +2,7 @@ import { firstOf } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
 import { anyOf, type Trigger } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
+import { BUILT_IN_MARKS } from '../../marks/known-marks.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
 import { nodeAttributes, startsOf, wordsIn } from '../checking/triggers.js';
 import { isProjectMark, type Lookup } from '../markers/lookups.js';
@@ -63,7 +64,8 @@ function check(context: Context, lookup: Lookup): Report[] {
   const found = (doubt?: string): Report[] => reportLookup(context, lookup, PROBLEM, doubt);
   if (names.some((name) => isSetByHand(context, name))) {
     const { tests, addedAtRunTime } = suiteAround(project, file, names);
-    return addedAtRunTime.length > 0 || firstOf(tests)
+    // Any suite may use one of pytest's own marks, seen here or not.
+    return names.some((name) => BUILT_IN_MARKS.has(name)) || addedAtRunTime.length > 0 || firstOf(tests)
       ? found('the project also sets this attribute itself')
       : [];
   }

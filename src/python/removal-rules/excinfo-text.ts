@@ -34,9 +34,16 @@ function needleOf(call: Node): string | undefined {
 
 /** Several words with no colon cannot be in the type's name, nor begin in it. */
 const isOnlyMessage = (needle = ''): boolean => needle.trim().includes(' ') && !needle.includes(':');
-/** A `repr` holds such a text as it is. */
-const survivesRepr = (needle: string | undefined): boolean =>
-  needle !== undefined && !/[:'"\\\n]/.test(needle);
+/** Today's `repr` holds the message too, so a search finds it unless it seeks the type or what gets escaped. */
+function mayPassToday(call: Node): boolean {
+  const test = bracketed(call).parent;
+  return (
+    test !== undefined &&
+    test.is('comparison_operator') &&
+    operatorOf(test).endsWith('in') &&
+    !/[:'"\\\n]/.test(needleOf(call) ?? '')
+  );
+}
 
 /** The old text began with the error's file and line, which no replacement has. */
 function isSearched(call: Node): boolean {
@@ -67,8 +74,7 @@ function check(context: Context, call: Node): Report[] {
   const expectsRepr = bracketed(call).parent?.children.some((each) =>
     stringOf(each)?.includes('ExceptionInfo'),
   );
-  if (wasText === false || isOnlyShown || expectsRepr || (!wasText && survivesRepr(needleOf(call))))
-    return [];
+  if (wasText === false || isOnlyShown || expectsRepr || (!wasText && mayPassToday(call))) return [];
   const text = isOnlyMessage(needleOf(call))
     ? `${calleeOf(call).text}(${info.text}.value)`
     : `${info.text}.exconly()`;
@@ -113,7 +119,7 @@ export const excinfoText: PythonRule = {
   summary: "Search the error's text, not str() of what raises gives",
   explanation: `Until pytest 5.0 \`str(excinfo)\` held the error's place, type and message; now it is a \`repr\`. A search for several \
 words gets \`str(excinfo.value)\`, and any other \`excinfo.exconly()\`, which holds the type too. A suite that comes from \
-pytest 5.0 or later is left alone.`,
+pytest 5.0 or later is left alone, and so is a search that may pass as it is in a suite of unknown age.`,
   impact: 'breaks',
   changedIn: CHANGED_IN,
   fixes: 'yes',
