@@ -4,7 +4,7 @@ import { calledName } from '../names/resolve.js';
 import { words } from '../names/well-known.js';
 import { calleeOf, hasSplat, isTested, positionalsOf } from '../syntax/expressions.js';
 
-const TESTING_WORDS = words('assert if elif not and or while');
+const TESTING_WORDS = words('assert if elif not and or while all any bool');
 
 export const approxTruth: PythonRule = {
   id: 'approx-truth',

@@ -9,6 +9,7 @@ import type { Project } from '../../project/project.js';
 import { foreignBasesOf, type TestClass } from '../../suite/collect.js';
 import { isCollectedFile } from '../../suite/discovery.js';
 import type { Node } from '../../syntax/node.js';
+import { decoratorsOf, parametersOf } from '../../syntax/statements.js';
 import { argumentCountOf, Family, twinOf } from './family.js';
 import {
   CALLING_FIXTURE,
@@ -86,7 +87,16 @@ function asTwins(context: Context, family: Family, hooks: readonly Hook[]): Plan
     own.flatMap((hook, index) => [...(index > 0 ? [''] : []), ...twin(hook, host)]),
   );
   // Older releases would call both.
-  return { advice: advice('Call from a new'), edits, since: RAN_EARLY_SINCE };
+  const plan = { advice: advice('Call from a new'), edits, since: RAN_EARLY_SINCE };
+  const hasDefault = (code: Node): boolean =>
+    argumentCountOf(code) === 0 && decoratorsOf(code).length === 0 && parametersOf(code).length > 1;
+  const mayHaveGotTest =
+    family.tested.some(({ definition }) =>
+      hooks.some((hook) => family.codeOf(definition, hook).some(hasDefault)),
+    ) && !context.comesFromBefore(RAN_EARLY_SINCE);
+  return mayHaveGotTest
+    ? { ...plan, unsafe: true, why: 'pytest 7 passed the test for its optional parameter' }
+    : plan;
 }
 
 function asFixture(context: Context, family: Family): Plan {

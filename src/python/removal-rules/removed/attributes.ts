@@ -22,7 +22,7 @@ import {
 } from '../../syntax/expressions.js';
 import type { Node } from '../../syntax/node.js';
 import { tryCatching } from '../../syntax/statements.js';
-import type { Word } from '../../syntax/word.js';
+import { Word } from '../../syntax/word.js';
 import { ADVICE, adviceFor, HAS_OWN_RULE } from './advice.js';
 
 /** Attributes that the probe of the releases cannot see, since they stand on users' functions or come and go. */
@@ -66,6 +66,14 @@ function isPlugin(scan: Scan): boolean {
   );
 }
 
+function comesFromRequest({ document, text }: Word): boolean {
+  const isAssignedOne = ({ value }: Word): boolean => value[0]?.text === 'request';
+  return (
+    text === 'request' ||
+    (Word.all(document, 'request').length > 0 && Word.all(document, text).some(isAssignedOne))
+  );
+}
+
 export const LOST_ATTRIBUTES: Trigger = {
   words: [
     ...ATTRIBUTE_NAMES,
@@ -77,7 +85,7 @@ export const LOST_ATTRIBUTES: Trigger = {
   find(scan) {
     const holdsObjects = lazily(() => isPlugin(scan));
     const mayBeOnObject = (word: Word): boolean =>
-      word.root.text === 'request' ||
+      comesFromRequest(word.root) ||
       (isUsualName(word.owner?.text ?? '') && importsOf(scan.document).mentionsPytest) ||
       mayBePytests(word) ||
       holdsObjects();
