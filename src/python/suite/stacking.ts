@@ -5,7 +5,6 @@ import { type Suite, suiteOf } from '../../marks/stacking.js';
 import { importsOf } from '../names/imports.js';
 import { perProject, type Project } from '../project/project.js';
 import type { PythonFile } from '../syntax/file.js';
-import { tokensIn } from '../syntax/tokens.js';
 import { Word } from '../syntax/word.js';
 import { type Test, testsOf } from './collect.js';
 import { follow, testFilesAmong } from './reach.js';
@@ -18,20 +17,22 @@ const addedIn = perProject(
 
 /** Where a file may make a mark of this name, or with no name any mark. */
 function makingOffsets(project: Project, document: Document, name: string | undefined): number[] {
-  const { text } = document;
+  const isComputed = (call: Word): boolean =>
+    call.arguments[1]
+      ?.tokens()
+      .some(
+        ({ kind, start, end }) => kind !== 'string' || hasWord(document.text.slice(start, end), name ?? ''),
+      ) ?? false;
   if (
     name !== undefined &&
     !Word.all(document, name).some(({ isAttribute }) => isAttribute) &&
-    !hasWord(text, 'getattr')
+    !Word.all(document, 'getattr').some(isComputed)
   )
     return [];
   const { uses, decorators } = project.aliases.in(document);
   return [...uses, ...decorators].filter((start) => {
-    const [, next, member] = tokensIn(text, { start, end: text.length }, 3);
-    // After a comma it may be the first argument of getattr.
-    return next?.text === '.'
-      ? (name ?? member?.text) === member?.text
-      : next?.text === ',' && hasWord(text, 'getattr');
+    const { member, lead } = new Word(document, start);
+    return member ? (name ?? member.text) === member.text : lead === 'getattr(';
   });
 }
 
