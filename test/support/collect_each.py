@@ -24,7 +24,9 @@ for folder in folders:
     if os.fork() == 0:
         os.chdir(folder)
         sys.path.insert(0, folder)
-        status = pytest.main(["--collect-only", "-qq", "--disable-warnings", "--assert=plain", "-p", "no:cacheprovider"], [Writer()])
+        status = pytest.main(
+            ["--collect-only", "-qq", "--disable-warnings", "--assert=plain", "-p", "no:cacheprovider"], [Writer()]
+        )
         sys.stdout.flush()
         os._exit(status)
     if os.wait()[1] != 0:
