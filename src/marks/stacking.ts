@@ -22,9 +22,16 @@ export interface MarkedTest {
   readonly inherited: readonly AppliedMark[];
 }
 
-export interface Suite {
-  /** Collected only as far as they are read, since one example answers most questions. */
+/** Each list is collected only as far as it is read, since one example answers most questions. */
+interface TestLists {
   readonly tests: Iterable<MarkedTest>;
+  /** Those that may carry one of the marks twice. */
+  readonly crowded: Iterable<MarkedTest>;
+  /** Those that may carry one on a row. */
+  readonly withRows: Iterable<MarkedTest>;
+}
+
+export interface Suite extends TestLists {
   /** Marks that hooks or fixtures add, which may land on any test. */
   readonly addedAtRunTime: readonly AppliedMark[];
 }
@@ -36,15 +43,17 @@ const namesOn = memoized(({ own, inherited, rows }: MarkedTest) =>
 /** The part of a suite that bears on marks of these names, or on any mark. */
 export function suiteOf(
   names: readonly string[] | undefined,
-  tests: Iterable<MarkedTest>,
+  { tests, crowded = tests, withRows = tests }: Pick<TestLists, 'tests'> & Partial<TestLists>,
   addedAtRunTime: readonly AppliedMark[],
 ): Suite {
   const isAsked = (name: string): boolean => names?.includes(name) ?? true;
-  function* carrying(): Generator<MarkedTest> {
-    for (const test of tests) if (namesOn(test).some(isAsked)) yield test;
+  function* carrying(candidates: Iterable<MarkedTest>): Generator<MarkedTest> {
+    for (const test of candidates) if (namesOn(test).some(isAsked)) yield test;
   }
   return {
-    tests: replayable(carrying()),
+    tests: replayable(carrying(tests)),
+    crowded: replayable(carrying(crowded)),
+    withRows: replayable(carrying(withRows)),
     addedAtRunTime: addedAtRunTime.filter(({ name }) => isAsked(name)),
   };
 }
@@ -90,10 +99,10 @@ interface Stack {
 }
 
 /** Every stack of the suite, the certain ones first. */
-function* allStacks({ tests, addedAtRunTime }: Suite): Generator<Stack & { marks: AppliedMark[] }> {
+function* allStacks({ tests, crowded, addedAtRunTime }: Suite): Generator<Stack & { marks: AppliedMark[] }> {
   const added = groupBy(addedAtRunTime, (mark) => mark.name);
-  for (const isPossibleOnly of [false, true])
-    for (const test of tests)
+  for (const isPossibleOnly of added.size > 0 ? [false, true] : [false])
+    for (const test of isPossibleOnly ? tests : crowded)
       for (const mark of namesOn(test).filter((name) => !isPossibleOnly || added.has(name)))
         for (const marks of stacksOf(test, mark, isPossibleOnly ? added.get(mark) : []))
           yield { test: test.id, mark, isPossibleOnly, marks };

@@ -6,7 +6,8 @@ import { type Context, type PythonRule, report } from '../checking/rule.js';
 import { startsOf } from '../checking/triggers.js';
 import { lineageOf } from '../names/resolve.js';
 import { marksOf } from '../suite/applied.js';
-import { collectionOf, namesDefinedIn, type TestClass } from '../suite/collect.js';
+import { namesDefinedIn, mayBeClassIn } from '../suite/classes.js';
+import { classesFrom, type TestClass } from '../suite/collect.js';
 import { testClassesOf } from '../suite/families.js';
 import { leaksAmong } from '../suite/leaks.js';
 import { namingOf } from '../suite/naming.js';
@@ -45,18 +46,14 @@ function check({ project, file, nodes, comesFromBefore }: Context): Report[] {
     const bases = marksOf(project, definition).length > 0 ? lineageOf(project, definition).slice(1) : [];
     // A suite that may well be current is not worth a search of the whole project.
     const holdsTests = (base: Node): boolean => namesDefinedIn(base).some(namingOf(file.path).isTestFunction);
-    const classesFrom = (base: Node): readonly TestClass[] =>
-      isOld
-        ? testClassesOf(project, base)
-        : base.file === file
-          ? collectionOf(project, file).classes.filter((each) =>
-              lineageOf(project, each.definition).includes(base),
-            )
-          : [];
+    const heirsOf = (base: Node): readonly TestClass[] => {
+      if (isOld) return testClassesOf(project, base);
+      return base.file === file ? classesFrom(project, base, file, mayBeClassIn([file.root])) : [];
+    };
     const tests = unique(
       bases
         .filter(holdsTests)
-        .flatMap(classesFrom)
+        .flatMap(heirsOf)
         .flatMap((each) => each.tests),
     );
     const losers = unique(leaksAmong(tests).map(({ test }) => test));

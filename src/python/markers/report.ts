@@ -150,13 +150,14 @@ export function lateSourceOfMark(
   isStacked: boolean,
 ): string | undefined {
   const names = namesOf(project, lookup);
-  const { tests, addedAtRunTime } = suiteAround(project, file, names);
+  const { tests, crowded, withRows, addedAtRunTime } = suiteAround(project, file, names);
   const has = (marks: readonly AppliedMark[]): boolean =>
     marks.some(({ name }) => names?.includes(name) ?? true);
-  const byRow = firstOf(
-    tests,
-    ({ rows, own, inherited }) => has(rows.flat(2)) && (!isStacked || has([...own, ...inherited])),
-  );
+  const byRow = firstOf(isStacked ? crowded : withRows, ({ rows, own, inherited }) => {
+    const meetsDecorator = (mark: AppliedMark): boolean =>
+      [...own, ...inherited].some(({ name }) => name === mark.name);
+    return has(rows.flat(2).filter((mark) => !isStacked || meetsDecorator(mark)));
+  });
   if (byRow) return `a row of ${byRow.id}`;
   const isAdded =
     has(addedAtRunTime.filter(({ isDecorator }) => !isDecorator)) &&

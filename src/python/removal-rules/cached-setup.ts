@@ -15,7 +15,7 @@ import { isBuiltIn } from '../names/well-known.js';
 import { argumentOf } from '../rows/parametrizations.js';
 import { testsOf } from '../suite/collect.js';
 import { fixturesOf } from '../suite/fixtures.js';
-import { follow, testFilesAmong } from '../suite/reach.js';
+import { follow, holdersAmong } from '../suite/reach.js';
 import {
   accessOn,
   argumentFor,
@@ -44,7 +44,7 @@ function canRunEarlier({ project }: Context, fixture: Node, code: readonly Node[
   const name = fixtureNameOf(project, fixture) ?? '';
   const effects = effectsOf(project, [...code, ...code.flatMap((each) => nodesOf(project, each) ?? [])]);
   const mentions = follow(project, [{ document: fixture.file.document, offsets: [fixture.start] }]);
-  const tests = testFilesAmong(project, mentions).flatMap((file) => testsOf(project, file));
+  const tests = holdersAmong(project, mentions).flatMap(({ file }) => testsOf(project, file));
   const earlier = tests.flatMap((test) => {
     const used = fixturesOf(project, test);
     return used

@@ -15,7 +15,7 @@ import { freeNamesOf } from '../names/timing.js';
 import { mentionsOf, readsThroughVariable } from '../names/uses.js';
 import { isBuiltIn } from '../names/well-known.js';
 import type { Project } from '../project/project.js';
-import { isUnitTestClass } from '../suite/collect.js';
+import { isUnitTestClass } from '../suite/classes.js';
 import { testsFrom } from '../suite/families.js';
 import { argumentFor, calleeOf, isTarget, keywordOf, listingOf, passingOf } from '../syntax/expressions.js';
 import type { PythonFile } from '../syntax/file.js';

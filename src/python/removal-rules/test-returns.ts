@@ -5,7 +5,7 @@ import { startsOf, wordsIn } from '../checking/triggers.js';
 import { markOf } from '../names/marks.js';
 import { meaningsOf, nodesOf } from '../names/resolve.js';
 import { perProject } from '../project/project.js';
-import { isUnitTestClass } from '../suite/collect.js';
+import { isUnitTestClass } from '../suite/classes.js';
 import { testsFrom } from '../suite/families.js';
 import { namingOf } from '../suite/naming.js';
 import { calleeOf } from '../syntax/expressions.js';

@@ -10,7 +10,7 @@ import { bindingsIn } from '../names/scopes.js';
 import { canRunAt } from '../names/timing.js';
 import { functionsCalledBy } from '../names/uses.js';
 import { words } from '../names/well-known.js';
-import { isUnitTestClass } from '../suite/collect.js';
+import { isUnitTestClass } from '../suite/classes.js';
 import { familyOf, testsFrom } from '../suite/families.js';
 import { namingOf } from '../suite/naming.js';
 import { calleeOf, lastName } from '../syntax/expressions.js';

@@ -39,7 +39,7 @@ import {
   returnedBy,
 } from '../syntax/statements.js';
 import { Summary } from '../syntax/summary.js';
-import { type Token, tokensIn, tokensInside } from '../syntax/tokens.js';
+import { passedIn, tokensIn } from '../syntax/tokens.js';
 
 export interface PlacedMark extends AppliedMark {
   /** Where the mark is applied. */
@@ -117,16 +117,11 @@ function pytestmarkValues(project: Project, scope: Node): Node[] {
 /** The names that the plain statements of a scope pass to a call, without parsing any. */
 const passedInStatementsOf = memoized((scope: Node) => {
   const { document, text } = scope.file;
-  const passedIn = (tokens: readonly Token[]): Token[] =>
-    tokens
-      .filter((token) => token.text === '(')
-      .map((group) => tokensInside(text, group))
-      .flatMap((inner) => [...inner.slice(0, 1), ...passedIn(inner)]);
   const statements = Summary.of(document)
     .entriesOf(scope.is('module') ? undefined : scope)
     .filter(({ kind }) => kind === 'statement');
   return groupBy(
-    statements.flatMap((each) => passedIn(tokensIn(text, each))),
+    statements.flatMap((each) => passedIn(text, tokensIn(text, each))),
     (token) => token.text,
   );
 });

@@ -1,13 +1,11 @@
-import { lazily, reachable, unique } from '../../engine/collections.js';
+import { cached, lazily, reachable } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
 import type { MarkedTest } from '../../marks/stacking.js';
-import { namesBoundBy } from '../names/imports.js';
-import { fixtureDecoratorOf, fixtureNameOf, markOf } from '../names/marks.js';
+import { fixtureDecoratorOf, fixtureNameOf } from '../names/marks.js';
 import {
   classMember,
   definitionsBehind,
   exportedBy,
-  externalBasesOf,
   lineageOf,
   meaningsOfOrigin,
   type Origin,
@@ -15,14 +13,14 @@ import {
   starSourcesOf,
 } from '../names/resolve.js';
 import { finalBindings } from '../names/scopes.js';
-import { STANDARD_LIBRARY } from '../names/well-known.js';
 import { perProject, type Project } from '../project/project.js';
-import { consumerOf, lastName } from '../syntax/expressions.js';
-import { LazyBlock, type PythonFile } from '../syntax/file.js';
-import { descendantsOf, type Node } from '../syntax/node.js';
-import { decoratorsOf, decoratorValue, FUNCTIONS, hasDecorator, nameOf } from '../syntax/statements.js';
+import { lastName } from '../syntax/expressions.js';
+import { type PythonFile } from '../syntax/file.js';
+import { type Node } from '../syntax/node.js';
+import { decoratorsOf, decoratorValue, hasDecorator } from '../syntax/statements.js';
 import { Summary } from '../syntax/summary.js';
 import { marksOf, marksOnBasesOf, type PlacedMark, rowMarksOf } from './applied.js';
+import { isUnitTestClass, namesDefinedIn, mayBeClassIn, mayGainTests, isCollectedClass } from './classes.js';
 import { fixturesOf } from './fixtures.js';
 import { fileIdOf, namingOf } from './naming.js';
 
@@ -43,88 +41,6 @@ export interface TestClass {
   /** Its own, without those of nested classes. Empty only where tests may come from code that cannot be seen. */
   readonly tests: readonly Test[];
   readonly hasNestedTests: boolean;
-}
-
-interface Collection {
-  readonly tests: readonly Test[];
-  readonly classes: readonly TestClass[];
-}
-
-const NOTHING: Collection = { tests: [], classes: [] };
-
-/** The names that a module or class body defines or imports, in order. */
-export function namesDefinedIn(scope: Node): string[] {
-  const block = scope.child('body') ?? scope;
-  const namesIn = (statement: Node): string[] =>
-    descendantsOf(statement, (node) => !node.is('class_definition', 'call', 'list', ...FUNCTIONS)).flatMap(
-      (node) => {
-        if (node.is('import_from_statement')) return namesBoundBy(node).map(({ text }) => text);
-        if (node.is('assignment')) return node.children[0]?.is('identifier') ? node.children[0].text : [];
-        return node.is('class_definition', 'function_definition') ? nameOf(node) : [];
-      },
-    );
-  if (!(block instanceof LazyBlock)) return unique(block.children.flatMap(namesIn));
-  return unique(block.spans.flatMap((span) => span.name ?? block.statementsOf(span).flatMap(namesIn)));
-}
-
-export function isUnitTestClass(project: Project, definition: Node): boolean {
-  return externalBasesOf(project, definition).some((name) => name.endsWith('TestCase'));
-}
-
-function declaresTest(scopes: readonly Node[]): boolean | undefined {
-  const flag = classMember(scopes, '__test__').at(-1)?.value;
-  return flag && !flag.is('false', 'none');
-}
-
-function isAbstract(project: Project, definition: Node): boolean {
-  const lineage = lineageOf(project, definition);
-  const isAbc =
-    externalBasesOf(project, definition).includes('abc.ABC') ||
-    lineage.some((each) =>
-      each.child('superclasses')?.children.some((base) => lastName(base.child('value')) === 'ABCMeta'),
-    );
-  const isAbstractMember = (name: string): boolean =>
-    classMember(lineage, name).some(({ site }) =>
-      decoratorsOf(site).some((each) => lastName(decoratorValue(each))?.startsWith('abstract')),
-    );
-  return isAbc && lineage.flatMap(namesDefinedIn).some(isAbstractMember);
-}
-
-/** Whether a base from outside the project, a decorator, a metaclass or `setattr` may give the class tests. */
-function mayGainTests(project: Project, definition: Node): boolean {
-  const isShaped = (each: Node): boolean =>
-    decoratorsOf(each).some((decorator) => !markOf(project, decoratorValue(decorator))) ||
-    (each.child('superclasses')?.children.some((base) => base.is('keyword_argument')) ?? false) ||
-    classMember([each], '__metaclass__').length > 0;
-  const isExtended = definition.file
-    .identifiers(nameOf(definition))
-    .some((name) => consumerOf(name) === 'setattr');
-  return (
-    foreignBasesOf(project, definition).length > 0 ||
-    isExtended ||
-    lineageOf(project, definition).some(isShaped)
-  );
-}
-
-/** The bases whose methods cannot be seen, without those of the standard library. */
-export function foreignBasesOf(project: Project, definition: Node): string[] {
-  return externalBasesOf(project, definition).filter(
-    (base) => !STANDARD_LIBRARY.has(base.split('.')[0] ?? ''),
-  );
-}
-
-/** Whether pytest collects this class when a test module holds it under `name`. */
-function isCollectedClass(project: Project, definition: Node, name: string, path: string): boolean {
-  const lineage = lineageOf(project, definition);
-  if (declaresTest(lineage) === false) return false;
-  if (isUnitTestClass(project, definition)) return true;
-  const hasConstructor = ['__init__', '__new__'].some((method) => classMember(lineage, method).length > 0);
-  return (
-    !hasConstructor &&
-    !hasDecorator(definition, 'dataclass') &&
-    !isAbstract(project, definition) &&
-    (declaresTest(lineage) ?? namingOf(path).isTestClass(name))
-  );
 }
 
 function definitionAmong(project: Project, origins: readonly Origin[]): Node | undefined {
@@ -193,58 +109,107 @@ function switchedOffIn(file: PythonFile): string[] {
   });
 }
 
-function collectClass(project: Project, file: PythonFile, id: string, classes: readonly Node[]): Collection {
-  const [inner, definition] = [collect(project, file, id, classes), classes[0]];
-  if (!definition) return inner;
-  const tests = inner.tests.filter((test) => test.classes[0] === definition);
-  const own =
-    tests.length > 0 || mayGainTests(project, definition)
-      ? [{ definition, tests, hasNestedTests: tests.length < inner.tests.length }]
+type NameTest = (name: string) => boolean;
+
+/** A test module, or a class in one. Each name is resolved, and so parsed, only when a question needs it. */
+class Collector {
+  private readonly items = new Map<string, Test | Collector | undefined>();
+  private readonly lineage: readonly Node[];
+  private readonly isUnitTest: boolean;
+  private readonly names: ReadonlySet<string>;
+
+  /** `classes` lead to it, innermost first. */
+  constructor(
+    private readonly project: Project,
+    private readonly file: PythonFile,
+    private readonly id: string,
+    private readonly classes: readonly Node[] = [],
+  ) {
+    const [owner] = classes;
+    this.lineage = owner ? lineageOf(project, owner) : [];
+    this.isUnitTest = owner !== undefined && isUnitTestClass(project, owner);
+    const scopes = owner
+      ? this.lineage
+      : reachable([file], (importer) => starSourcesOf(project, importer)).map(({ root }) => root);
+    const switchedOff = owner ? [] : switchedOffIn(file);
+    this.names = new Set(
+      scopes
+        .toReversed()
+        .flatMap(namesDefinedIn)
+        .filter((name) => !switchedOff.includes(name)),
+    );
+  }
+
+  /** The tests under these of its names, those of classes included. */
+  testsUnder(isWanted?: NameTest): Test[] {
+    return this.itemsCalled(isWanted).flatMap((item) =>
+      item instanceof Collector ? item.testsUnder() : item,
+    );
+  }
+
+  /** The classes under these of its names that are `base` or derive from it, nested ones included. */
+  classesUnder(base: Node, isWanted: NameTest): TestClass[] {
+    return this.itemsCalled(isWanted)
+      .filter((item) => item instanceof Collector)
+      .flatMap((item) => [
+        ...(item.lineage.includes(base) ? item.asClass() : []),
+        ...item.classesUnder(base, mayBeClassIn(item.lineage)),
+      ]);
+  }
+
+  private readonly asClass = lazily((): TestClass[] => {
+    const [all, definition] = [this.testsUnder(), this.classes[0]];
+    const tests = all.filter((test) => test.classes[0] === definition);
+    return definition && (tests.length > 0 || mayGainTests(this.project, definition))
+      ? [{ definition, tests, hasNestedTests: tests.length < all.length }]
       : [];
-  return { tests: inner.tests, classes: [...own, ...inner.classes] };
-}
+  });
 
-function collect(project: Project, file: PythonFile, prefix: string, classes: readonly Node[]): Collection {
-  const [owner] = classes;
-  const lineage = owner ? lineageOf(project, owner) : [];
-  const starred = (importer: PythonFile): PythonFile[] => starSourcesOf(project, importer);
-  const scopes = owner ? lineage : reachable([file], starred).map(({ root }) => root);
-  const naming = namingOf(file.path);
-  const switchedOff = owner ? [] : switchedOffIn(file);
-  const names = unique(scopes.toReversed().flatMap(namesDefinedIn)).filter(
-    (name) => !switchedOff.includes(name),
-  );
-  const isUnitTest = owner !== undefined && isUnitTestClass(project, owner);
-  const isTestFunction = (name: string): boolean =>
-    isUnitTest
-      ? name.startsWith('test') || (name === 'runTest' && !names.some((each) => each.startsWith('test')))
-      : naming.isTestFunction(name);
+  private itemsCalled(isWanted: NameTest = () => true): (Test | Collector)[] {
+    return [...this.names]
+      .filter(isWanted)
+      .flatMap((name) => cached(this.items, name, () => this.collect(name)) ?? []);
+  }
 
-  const parts = names.map((name): Collection => {
-    const mayBeClass = !isUnitTest && (/^_*[A-Z]/.test(name) || naming.isTestClass(name));
-    if (!mayBeClass && !isTestFunction(name)) return NOTHING;
-    const members = classMember(lineage, name).flatMap((binding) => originsOfBinding(project, binding));
-    const definition = definitionAmong(project, owner ? members : exportedBy(project, file, name));
-    const id = `${prefix}::${name}`;
-    if (!definition || classes.includes(definition) || hasDecorator(definition, 'property')) return NOTHING;
+  private isTestFunction(name: string): boolean {
+    if (!this.isUnitTest) return namingOf(this.file.path).isTestFunction(name);
+    const isTestMethod = (each: string): boolean => each.startsWith('test');
+    return isTestMethod(name) || (name === 'runTest' && ![...this.names].some(isTestMethod));
+  }
+
+  private collect(name: string): Test | Collector | undefined {
+    const { project, file, classes } = this;
+    const mayBeClass = !this.isUnitTest && (/^_*[A-Z]/.test(name) || namingOf(file.path).isTestClass(name));
+    if (!mayBeClass && !this.isTestFunction(name)) return undefined;
+    const origins =
+      classes.length > 0
+        ? classMember(this.lineage, name).flatMap((binding) => originsOfBinding(project, binding))
+        : exportedBy(project, file, name);
+    const [definition, id] = [definitionAmong(project, origins), `${this.id}::${name}`];
+    if (!definition || classes.includes(definition) || hasDecorator(definition, 'property')) return undefined;
     if (definition.is('class_definition'))
       return isCollectedClass(project, definition, name, file.path)
-        ? collectClass(project, file, id, [definition, ...classes])
-        : NOTHING;
+        ? new Collector(project, file, id, [definition, ...classes])
+        : undefined;
     const isTest =
-      isTestFunction(name) &&
+      this.isTestFunction(name) &&
       !fixtureNameOf(project, definition) &&
       !decoratorsOf(definition).some((each) => lastName(decoratorValue(each)) === 'nottest');
-    return isTest ? { tests: [testOf(project, file, id, definition, classes)], classes: [] } : NOTHING;
-  });
-  return { tests: parts.flatMap(({ tests }) => tests), classes: parts.flatMap((part) => part.classes) };
+    return isTest ? testOf(project, file, id, definition, classes) : undefined;
+  }
 }
 
-/** What pytest finds in a file, if it collects that file at all. */
-export const collectionOf = perProject((project, file: PythonFile): Collection => {
+const collectorOf = perProject((project, file: PythonFile): Collector | undefined => {
   const isDisabled = finalBindings(file.root, '__test__').at(-1)?.value?.is('false');
-  return isDisabled ? NOTHING : collect(project, file, fileIdOf(project, file.path), []);
-}, NOTHING);
+  return isDisabled ? undefined : new Collector(project, file, fileIdOf(project, file.path));
+}, undefined);
 
-export const testsOf = (project: Project, file: PythonFile): readonly Test[] =>
-  collectionOf(project, file).tests;
+/** The tests that pytest finds in a file, if it collects that file at all; `isWanted` chooses among its module-level names. */
+export function testsOf(project: Project, file: PythonFile, isWanted?: NameTest): Test[] {
+  return collectorOf(project, file)?.testsUnder(isWanted) ?? [];
+}
+
+/** The same for the test classes that are `base` or derive from it. */
+export function classesFrom(project: Project, base: Node, file: PythonFile, isWanted: NameTest): TestClass[] {
+  return collectorOf(project, file)?.classesUnder(base, isWanted) ?? [];
+}

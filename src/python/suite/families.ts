@@ -1,32 +1,34 @@
 import { reachable, unique } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
+import type { Document } from '../../engine/types.js';
 import { classMember, lineageOf } from '../names/resolve.js';
 import { perProject, type Project } from '../project/project.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, nameOf, ownerOf } from '../syntax/statements.js';
-import { Summary } from '../syntax/summary.js';
-import { collectionOf, isUnitTestClass, type Test, type TestClass, testsOf } from './collect.js';
+import { isUnitTestClass } from './classes.js';
+import { classesFrom, type Test, type TestClass, testsOf } from './collect.js';
 import { namingOf } from './naming.js';
-import { follow, type Mentions, testFilesAmong } from './reach.js';
+import { follow, type Reach, holdersAmong, type Mention } from './reach.js';
 
 /** A class is passed on by being derived from, imported, given another name or returned. */
-const mentionsOfClass = perProject((project, definition: Node): readonly Mentions[] => {
+const mentionsOfClass = perProject((project, definition: Node): Reach => {
   const { document } = definition.file;
   const seeds = [{ document, offsets: wordOffsets(document.text, nameOf(definition)) }];
   return follow(project, seeds, (entries, word) => {
     const isInFunction = entries.slice(0, -1).some(({ kind }) => kind === 'function');
-    return !isInFunction || entries.at(-1)?.kind === 'class' || word.line[0]?.text === 'return';
+    const isRenamed = word.lead.endsWith('=') && !word.isCalled && word.line.at(-1)?.start === word.start;
+    return !isInFunction || entries.at(-1)?.kind === 'class' || word.line[0]?.text === 'return' || isRenamed;
   });
-}, []);
+}, new Map());
 
 /** The class and all classes of the project that derive from it. */
 export const descendantClassesOf = perProject((project, definition: Node): readonly Node[] => {
-  const derived = mentionsOfClass(project, definition).flatMap(({ document, offsets }) => {
-    const headers = offsets.filter((offset) => Summary.of(document).around(offset).at(-1)?.kind === 'class');
-    return headers.flatMap(
-      (offset) => project.parsed(document)?.nodeAt(offset).enclosing('class_definition') ?? [],
+  const derived = [...mentionsOfClass(project, definition).values()]
+    .flat()
+    .filter(({ entries }) => entries.at(-1)?.kind === 'class')
+    .flatMap(
+      ({ word }) => project.parsed(word.document)?.nodeAt(word.start).enclosing('class_definition') ?? [],
     );
-  });
   const direct = unique(derived).filter(
     (each) => each !== definition && lineageOf(project, each).includes(definition),
   );
@@ -48,18 +50,16 @@ export function familyOf(project: Project, definition: Node, matters: (member: N
 export const testClassesOf = perProject((project, definition: Node): readonly TestClass[] => {
   const isCollectedByKind = (each: Node): boolean =>
     isUnitTestClass(project, each) || classMember(lineageOf(project, each), '__test__').length > 0;
-  const bindsTestName = ({ document, offsets }: Mentions): boolean =>
-    offsets.some((offset) =>
-      Summary.of(document).around(offset)[0]?.names.some(namingOf(document.path).isTestClass),
-    );
-  const mentions = mentionsOfClass(project, definition);
+  const bindsTestName = ([{ path }, mentions]: readonly [Document, readonly Mention[]]): boolean =>
+    mentions.some(({ heirs }) => heirs.some(namingOf(path).isTestClass));
+  const reach = mentionsOfClass(project, definition);
   // Many test files mention a class of the product, and hold no test class that derives from it.
-  const holders = descendantClassesOf(project, definition).some(isCollectedByKind)
-    ? mentions
-    : mentions.filter(bindsTestName);
-  return testFilesAmong(project, holders)
-    .flatMap((file) => collectionOf(project, file).classes)
-    .filter((each) => lineageOf(project, each.definition).includes(definition));
+  const narrowed = descendantClassesOf(project, definition).some(isCollectedByKind)
+    ? reach
+    : new Map([...reach].filter(bindsTestName));
+  return holdersAmong(project, narrowed).flatMap(({ file, holds }) =>
+    classesFrom(project, definition, file, holds),
+  );
 }, []);
 
 /** Each time that pytest collects this function as a test. */
@@ -70,9 +70,10 @@ export function testsFrom(project: Project, definition: Node): Test[] {
       tests.filter((test) => test.definition === definition),
     );
   const seeds = [{ document: definition.file.document, offsets: [definition.start] }];
-  const files = testFilesAmong(
+  return holdersAmong(
     project,
     follow(project, seeds, (entries) => entries.length === 1),
-  );
-  return files.flatMap((file) => testsOf(project, file)).filter((test) => test.definition === definition);
+  )
+    .flatMap(({ file, holds }) => testsOf(project, file, holds))
+    .filter((test) => test.definition === definition);
 }

@@ -1,4 +1,5 @@
-import { groupBy, unique } from '../../engine/collections.js';
+import { groupBy, uniqueBy } from '../../engine/collections.js';
+import type { PlacedMark } from './applied.js';
 import type { Test } from './collect.js';
 
 export interface Leak {
@@ -14,17 +15,22 @@ export interface Leak {
  */
 export function leaksAmong(tests: readonly Test[]): Leak[] {
   const methods = tests.filter(({ classes }) => classes.length > 0);
-  const siblingsOf = groupBy(methods, ({ definition }) => definition);
+  const sourcesOf = new Map(
+    [...groupBy(methods, ({ definition }) => definition)].map(([definition, siblings]) => [
+      definition,
+      uniqueBy(
+        siblings.flatMap(({ id, inherited }) =>
+          inherited.map(({ name }) => ({ mark: name, from: id.slice(0, id.lastIndexOf('::')) })),
+        ),
+        ({ mark }) => mark,
+      ),
+    ]),
+  );
   return methods.flatMap((test) => {
-    const carried = new Set([...test.own, ...test.inherited].map(({ name }) => name));
-    const siblings = siblingsOf.get(test.definition) ?? [];
-    const offered = unique(siblings.flatMap(({ inherited }) => inherited.map(({ name }) => name)));
-    return offered
-      .filter((mark) => !carried.has(mark))
-      .map((mark) => {
-        const source =
-          siblings.find(({ inherited }) => inherited.some(({ name }) => name === mark))?.id ?? '';
-        return { test: test.id, mark, from: source.slice(0, source.lastIndexOf('::')) };
-      });
+    const lacks = (marks: readonly PlacedMark[], mark: string): boolean =>
+      !marks.some(({ name }) => name === mark);
+    return (sourcesOf.get(test.definition) ?? [])
+      .filter(({ mark }) => lacks(test.inherited, mark) && lacks(test.own, mark))
+      .map((source) => ({ test: test.id, ...source }));
   });
 }

@@ -1,13 +1,13 @@
-import { groupBy, unique } from '../../engine/collections.js';
+import { lazily } from '../../engine/collections.js';
 import { hasWord } from '../../engine/text.js';
 import type { Document } from '../../engine/types.js';
 import { type Suite, suiteOf } from '../../marks/stacking.js';
-import { importsOf } from '../names/imports.js';
 import { perProject, type Project } from '../project/project.js';
 import type { PythonFile } from '../syntax/file.js';
 import { Word } from '../syntax/word.js';
 import { type Test, testsOf } from './collect.js';
-import { follow, testFilesAmong } from './reach.js';
+import { type Loads, loadsIn, type Load } from './loads.js';
+import { follow, holdersAmong, isInFixtureDecorator } from './reach.js';
 import { ADDING_WORDS, runTimeMarksIn } from './run-time-marks.js';
 
 const addedIn = perProject(
@@ -36,22 +36,27 @@ function makingOffsets(project: Project, document: Document, name: string | unde
   });
 }
 
-/** Whether a file only puts the mark on single functions, once each. Nothing stacks there, and nothing comes late. */
-function hasOnlyLoneMarks(document: Document, offsets: readonly number[]): boolean {
-  const words = unique(offsets)
-    .map((start) => new Word(document, start))
-    .filter(({ lead }) => lead !== 'def' && lead !== 'class');
-  const marked = words.map((word) =>
-    word.text === 'mark' && word.isDecorator && !word.heading?.isClass ? word.heading?.start : undefined,
-  );
-  return (
-    importsOf(document).starred.length === 0 &&
-    !marked.includes(undefined) &&
-    unique(marked).length === marked.length
-  );
+interface Carrier {
+  readonly file: PythonFile;
+  readonly loads: Loads;
 }
 
-/** The tests that may carry marks of these names. Of those with one lone mark, a few stand for all. */
+/** The test files that marks of these names may reach, each with what its names may carry. */
+function carriersOf(project: Project, path: string, names: readonly string[] | undefined): Carrier[] {
+  const makers = (names ?? [undefined]).flatMap((name) =>
+    project.graph
+      .where(`makes ${name ?? ''}`, path, (each) => makingOffsets(project, each, name).length > 0)
+      .map((document) => ({ document, offsets: makingOffsets(project, document, name) })),
+  );
+  const reach = follow(project, makers);
+  const fixturesHaveRows = [...reach.values()].some((mentions) => mentions.some(isInFixtureDecorator));
+  return holdersAmong(project, reach).map((holder) => ({
+    file: holder.file,
+    loads: loadsIn(holder, reach.get(holder.file.document) ?? [], fixturesHaveRows),
+  }));
+}
+
+/** The tests that may carry marks of these names. The summaries choose those that a question has to parse. */
 export function suiteAround(
   project: Project,
   { path }: PythonFile,
@@ -61,26 +66,19 @@ export function suiteAround(
   return graph.once(`suite ${JSON.stringify(names)}`, path, () => {
     const adding = new Set(ADDING_WORDS.flatMap((word) => graph.mentioning(word, path)));
     const added = project.files([...adding]).flatMap((each) => addedIn(project.viewFor(each.document), each));
-    const meetsAdded = added.some(({ name }) => names?.includes(name) ?? true);
-    function* tests(): Generator<Test> {
-      const makers = (names ?? [undefined]).flatMap((name) =>
-        graph
-          .where(`makes ${name ?? ''}`, path, (each) => makingOffsets(project, each, name).length > 0)
-          .map((document) => ({ document, offsets: makingOffsets(project, document, name) })),
-      );
-      const reached = follow(project, makers);
-      const mentionsIn = groupBy(reached, ({ document }) => document);
-      let hasLoneExample = false;
-      for (const file of testFilesAmong(project, reached)) {
-        const { document } = file;
-        const isLone =
-          !meetsAdded &&
-          hasOnlyLoneMarks(document, mentionsIn.get(document)?.flatMap(({ offsets }) => offsets) ?? []);
-        const own: readonly Test[] = isLone && hasLoneExample ? [] : testsOf(project.viewFor(document), file);
-        hasLoneExample ||= isLone && own.length > 0;
-        yield* own;
+    const carriers = lazily(() => carriersOf(project, path, names));
+    function* testsWhere(passes: (load: Load) => boolean): Generator<Test> {
+      for (const { file, loads } of carriers()) {
+        const isWanted = (name: string): boolean => passes(loads.byName.get(name) ?? loads.others);
+        if ([loads.others, ...loads.byName.values()].some(passes))
+          yield* testsOf(project.viewFor(file.document), file, isWanted);
       }
     }
-    return suiteOf(names, tests(), added);
+    const lists = {
+      tests: testsWhere(({ hasAny }) => hasAny),
+      crowded: testsWhere(({ isCrowded }) => isCrowded),
+      withRows: testsWhere(({ hasRows }) => hasRows),
+    };
+    return suiteOf(names, lists, added);
   });
 }

@@ -129,6 +129,13 @@ export class Summary {
     () => new Set(this.entries.flatMap(({ kind, names }) => (kind === 'import' ? [] : names))),
   );
 
+  private readonly definitions = lazily(
+    () =>
+      new Set(
+        this.entries.flatMap(({ kind, names }) => (kind === 'class' || kind === 'function' ? names : [])),
+      ),
+  );
+
   private constructor(private readonly document: Document) {
     this.entries = entriesIn(document, { start: 0, end: lexedOf(document).lines.starts.length });
   }
@@ -151,6 +158,11 @@ export class Summary {
       if (entry.kind === 'class') return this.fixtures(this.membersOf(entry));
       return entry.decorators.some((name) => name.endsWith('fixture')) ? entry : [];
     });
+  }
+
+  /** Whether the module has a function or class of this name. */
+  defines(name: string): boolean {
+    return this.definitions().has(name);
   }
 
   hasVariable(name: string): boolean {

@@ -34,3 +34,11 @@ export function tokensInside(text: string, group: Token): Token[] {
 
 export const isAssignmentOperator = ({ kind, text }: Token): boolean =>
   kind === 'operator' && text.endsWith('=') && !['==', '!=', '<=', '>='].includes(text);
+
+/** The first token in each pair of round brackets among these, nested ones included. */
+export function passedIn(text: string, tokens: readonly Token[]): Token[] {
+  return tokens
+    .filter((token) => token.text === '(')
+    .map((group) => tokensInside(text, group))
+    .flatMap((inner) => [...inner.slice(0, 1), ...passedIn(text, inner)]);
+}

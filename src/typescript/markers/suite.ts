@@ -225,10 +225,9 @@ export function suiteAround(project: Project, file: ScriptFile, names: readonly 
     const strays = files
       .flatMap((each) => madeIn(project.viewFor(each.document), each))
       .filter(({ own }) => own.every((mark) => !placed.has(callsOfMarks.get(mark))));
-    return suiteOf(
-      names,
-      [...tests, ...uniqueBy(strays, ({ own }) => own[0]?.name)],
-      [...added, ...strays.flatMap(({ own }) => own)],
-    );
+    return suiteOf(names, { tests: [...tests, ...uniqueBy(strays, ({ own }) => own[0]?.name)] }, [
+      ...added,
+      ...strays.flatMap(({ own }) => own),
+    ]);
   });
 }

@@ -11,7 +11,8 @@ import {
 } from '../../names/resolve.js';
 import { bindingsIn, finalBindings } from '../../names/scopes.js';
 import type { Project } from '../../project/project.js';
-import { isUnitTestClass, type TestClass } from '../../suite/collect.js';
+import { isUnitTestClass } from '../../suite/classes.js';
+import { type TestClass } from '../../suite/collect.js';
 import { familyOf, testClassesOf } from '../../suite/families.js';
 import { fixtureOptionOf, fixturesIn, requestsOf } from '../../suite/fixtures.js';
 import { calleeOf } from '../../syntax/expressions.js';

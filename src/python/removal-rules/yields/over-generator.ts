@@ -8,7 +8,7 @@ import type { Context } from '../../checking/rule.js';
 import { importsFor } from '../../edit/imports.js';
 import { insertDefinitionBelow } from '../../edit/statements.js';
 import { bindingsIn } from '../../names/scopes.js';
-import { namesDefinedIn } from '../../suite/collect.js';
+import { namesDefinedIn } from '../../suite/classes.js';
 import { familyOf, testsFrom } from '../../suite/families.js';
 import { namingOf } from '../../suite/naming.js';
 import type { Node } from '../../syntax/node.js';

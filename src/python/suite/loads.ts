@@ -1,0 +1,132 @@
+import { firstIndex, groupBy, isDefined, unique } from '../../engine/collections.js';
+import { mayBePytests } from '../checking/triggers.js';
+import { type Entry } from '../syntax/summary.js';
+import { itemsIn, Word } from '../syntax/word.js';
+import { type Holder, isInFixtureDecorator, type Mention } from './reach.js';
+
+/** The most that the tests under one name can carry of the marks that were followed, as the tokens tell. */
+export interface Load {
+  readonly hasAny: boolean;
+  readonly isCrowded: boolean;
+  readonly hasRows: boolean;
+}
+
+/** The loads of a file's module-level names. */
+export interface Loads {
+  readonly byName: ReadonlyMap<string, Load>;
+  readonly others: Load;
+}
+
+/** A mark as one place applies it. */
+interface Application {
+  readonly name: string;
+  readonly isOnRow: boolean;
+}
+
+/** Undefined where the tokens do not tell. */
+type Applications = readonly Application[] | undefined;
+
+const UNKNOWN: Load = { hasAny: true, isCrowded: true, hasRows: true };
+
+const nameOfMark = (word: Word): string | undefined =>
+  word.text === 'mark' && mayBePytests(word) ? word.member?.text : undefined;
+
+const repeats = (values: readonly unknown[]): boolean => new Set(values).size < values.length;
+
+function joined(parts: readonly Applications[]): Applications {
+  return parts.includes(undefined) ? undefined : parts.flatMap((part) => part ?? []);
+}
+
+/** The rows of one list never meet, so each name counts once, unless a row has it twice. */
+function onRows(decorator: Word, words: readonly Word[]): Applications {
+  const [, rows] = decorator.text === 'parametrize' ? decorator.positionals : [];
+  const [list, more] = rows?.tokens() ?? [];
+  if (list?.text !== '[' || more) return undefined;
+  const { items } = itemsIn(decorator.document, list.start);
+  const names = words.flatMap((word) => nameOfMark(word) ?? []);
+  const places = words.map(
+    (word, index) => `${firstIndex(items, ({ start }) => start > word.start)} ${names[index]}`,
+  );
+  return names.length < words.length || repeats(places)
+    ? undefined
+    : unique(names).map((name) => ({ name, isOnRow: true }));
+}
+
+/** What the mentions on one line of a heading apply, or of an assignment to `pytestmark`. */
+function appliedByLine(words: readonly Word[]): Applications {
+  const [first] = words;
+  const [lead, next] = first?.line ?? [];
+  if (!first || !lead || !next) return undefined;
+  const own = words.filter(
+    (word) =>
+      (lead.text === 'pytestmark' && next.text === '=' && !word.line.some(({ text }) => text === '*')) ||
+      word.isDecorator,
+  );
+  const inner = words.filter((word) => !own.includes(word));
+  const names = own.map(nameOfMark);
+  if (!names.every(isDefined) || (names.includes('parametrize') && lead.text !== '@')) return undefined;
+  const decorator = lead.text === '@' ? new Word(first.document, next.start).last : undefined;
+  return joined([
+    names.map((name) => ({ name, isOnRow: false })),
+    inner.length > 0 ? decorator && onRows(decorator, inner) : [],
+  ]);
+}
+
+function appliedBy(mentions: readonly Mention[]): Applications {
+  const words = mentions.map(({ word }) => word);
+  return joined([...groupBy(words, ({ line }) => line).values()].map(appliedByLine));
+}
+
+const isDefinition = (entry: Entry | undefined): boolean =>
+  entry?.kind === 'class' || entry?.kind === 'function';
+
+/** `mentions` are those in the entries that lie `depth` definitions deep. */
+function loadOf(mentions: readonly Mention[], depth: number, outer: Applications): Load {
+  const isClass = mentions[0]?.entries[depth]?.kind === 'class';
+  const inHeading = mentions.filter(({ entries }) => entries.length === depth + 1);
+  const inBody = isClass ? mentions.filter(({ entries }) => entries.length > depth + 1) : [];
+  const inStatements = inBody.filter(({ entries }) => !isDefinition(entries[depth + 1]));
+  const applied = joined([outer, appliedBy(inHeading), appliedBy(inStatements)]);
+  if (!applied) return UNKNOWN;
+  const members = groupBy(
+    inBody.filter(({ entries }) => isDefinition(entries[depth + 1])),
+    ({ entries }) => entries[depth + 1],
+  );
+  const loads = [...members.values()].map((own) => loadOf(own, depth + 1, applied));
+  return {
+    hasAny: applied.length > 0 || loads.some(({ hasAny }) => hasAny),
+    isCrowded: repeats(applied.map(({ name }) => name)) || loads.some(({ isCrowded }) => isCrowded),
+    hasRows: applied.some(({ isOnRow }) => isOnRow) || loads.some(({ hasRows }) => hasRows),
+  };
+}
+
+/** A definition's own name applies nothing, and neither do the fixtures that it asks for, unless some have marked rows. */
+function mayApply({ word, entries }: Mention, fixturesHaveRows: boolean): boolean {
+  if (!isDefinition(entries.at(-1))) return word.text !== 'pytestmark' || !word.isAssigned;
+  if (word.lead === 'def' || word.lead === 'class') return false;
+  return fixturesHaveRows || entries.at(-1)?.kind === 'class' || word.line[0]?.text === '@';
+}
+
+/** A fixture that tests get without writing its function's name. */
+function isUnnamedFixture(mention: Mention): boolean {
+  const options = isInFixtureDecorator(mention) ? (mention.word.heading?.decorators ?? []) : [];
+  return options.some((each) =>
+    each.arguments.some(({ keyword }) => keyword === 'autouse' || keyword === 'name'),
+  );
+}
+
+export function loadsIn({ starred }: Holder, all: readonly Mention[], fixturesHaveRows: boolean): Loads {
+  const mentions = all.filter((each) => mayApply(each, fixturesHaveRows));
+  const [inDefinitions, inStatements] = [true, false].map((wanted) =>
+    mentions.filter(({ entries }) => isDefinition(entries[0]) === wanted),
+  ) as [Mention[], Mention[]];
+  const isForAll = ({ heirs }: Mention): boolean => heirs.includes('pytestmark');
+  const reachesAll = starred.has('pytestmark') || mentions.some(isUnnamedFixture);
+  const outer = reachesAll ? undefined : appliedBy(inStatements.filter(isForAll));
+  const loads = new Map<string, Load>();
+
+  for (const [name, own] of groupBy(inDefinitions, ({ entries }) => entries[0]?.names[0] ?? ''))
+    loads.set(name, loadOf(own, 0, outer));
+  for (const name of [...starred, ...inStatements.flatMap(({ heirs }) => heirs)]) loads.set(name, UNKNOWN);
+  return { byName: loads, others: loadOf([], 0, outer) };
+}
