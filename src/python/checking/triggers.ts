@@ -36,11 +36,6 @@ export function callsWithKeyword(functions: readonly string[], keyword: string):
   return { words: functions, find };
 }
 
-/** The variable that a dotted name is assigned to. */
-export function variableTaking({ lead }: Word): string | undefined {
-  return lead.length > 1 && lead.endsWith('=') ? lead.slice(0, -1) : undefined;
-}
-
 /** Attributes of what may be a test node or a request, and the variables that they are assigned to. */
 export function nodeAttributes(attributes: readonly string[]): Trigger {
   const find = (scan: Scan): number[] => {
@@ -58,7 +53,7 @@ export function nodeAttributes(attributes: readonly string[]): Trigger {
       .filter(({ owner, lead }) => mayBeNode(owner?.text) && lead !== 'from' && lead !== 'import')
       .flatMap((access) => [
         access.start,
-        ...wordOffsets(text, (access.next !== '.' && variableTaking(access)) || ''),
+        ...wordOffsets(text, (access.next !== '.' && access.variable) || ''),
       ]);
   };
   return { words: attributes, find };

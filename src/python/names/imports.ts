@@ -16,6 +16,7 @@ export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest'
 const detached = (words: readonly string[]): string[] => ['', ...words].join('\n').split('\n').slice(1);
 
 interface PythonImports extends Imports {
+  readonly bound: readonly string[];
   /** The full name of each module that it imports, and of each name that it takes from one. */
   readonly dotted: readonly string[];
   /** The names that it takes from pytest or gives to it; `*` for all. */

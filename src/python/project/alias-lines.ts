@@ -4,7 +4,7 @@ import type { Document, Range } from '../../engine/types.js';
 import { endOfLine } from '../syntax/skim.js';
 import { globalsOf, targetsAmong } from '../syntax/summary.js';
 import { isAssignmentOperator, type Token, tokensIn, tokensInside } from '../syntax/tokens.js';
-import { itemsIn, Word } from '../syntax/word.js';
+import { type Heading, itemsIn, Word } from '../syntax/word.js';
 
 // This may see an alias where there is none, which only costs a parse.
 
@@ -18,13 +18,24 @@ export interface Aliases {
   readonly uses: readonly number[];
   /** Where they are used as decorators. */
   readonly decorators: readonly number[];
-  /** The names defined here that other files can reach. */
+  /** The module's own names that other files can reach. */
   readonly offered: ReadonlySet<string>;
+  /** The same for attributes of its classes and objects. */
+  readonly members: ReadonlySet<string>;
+}
+
+/** What may stand for a mark in a file before any of its own lines is read. */
+export interface Imported {
+  readonly names: readonly string[];
+  /** These count only after a dot. */
+  readonly members: readonly string[];
+  /** By the name of a module, the aliases that it offers. */
+  readonly modules: ReadonlyMap<string, ReadonlySet<string>>;
 }
 
 interface Binder {
   readonly name: string;
-  readonly isLocal: boolean;
+  readonly place: 'module' | 'object' | 'function';
 }
 
 /** The brackets among these tokens whose contents are used up: by a call, or as the items of a list that is not looped over here. */
@@ -41,18 +52,20 @@ function argumentListsAmong(text: string, tokens: readonly Token[]): Range[] {
 
 /** The names that take the value of the line that holds `word`. */
 function bindersOfLine(word: Word): Binder[] {
-  const { line, functions } = word;
-  if (line.some(({ text }) => text === 'return'))
-    return functions.slice(0, 1).map(({ name }) => ({ name, isLocal: false }));
+  const { line, definitions } = word;
+  const placeBelow = (holder: Heading | undefined): Binder['place'] =>
+    holder ? (holder.isClass ? 'object' : 'function') : 'module';
+  const returner = line.some(({ text }) => text === 'return') && definitions.find(({ isClass }) => !isClass);
+  if (returner) return [{ name: returner.name, place: definitions[1]?.isClass ? 'object' : 'module' }];
   const attributes = line.filter(
     (_, index) =>
       line[index - 1]?.text === '.' && line.slice(index + 1, index + 2).some(isAssignmentOperator),
   );
   return [
-    ...attributes.map(({ text }) => ({ name: text, isLocal: false })),
-    ...targetsAmong(word.document.text, line).map((name) => ({
+    ...attributes.map(({ text }): Binder => ({ name: text, place: 'object' })),
+    ...targetsAmong(word.document.text, line).map((name): Binder => ({
       name,
-      isLocal: functions.length > 0 && !globalsOf(word.document).includes(name),
+      place: globalsOf(word.document).includes(name) ? 'module' : placeBelow(definitions[0]),
     })),
   ].filter(({ name }) => !HOLDS_NO_ALIAS.has(name));
 }
@@ -76,32 +89,57 @@ function mayBeMark(word: Word): boolean {
   return !member?.member || member.member.text === 'with_args' || word.text === 'mark';
 }
 
-/** Follows `seeds` through the imports, assignments and returns of one file. */
-export function aliasesIn(document: Document, seeds: readonly string[]): Aliases {
-  const uses: number[] = [];
-  const decorators: number[] = [];
-  const offered = new Set<string>();
+/** Where an alias is read from a module, under any name that the file gives to that. */
+function readFrom(document: Document, module: string, aliases: ReadonlySet<string>): Word[] {
+  const namesOf = (word: Word): string[] => [word.alias ?? word.last.variable ?? []].flat();
+  const isWhole = ({ last }: Word): boolean => !last.isCalled && !aliases.has(last.text);
+  return reachable([module], (name) => Word.all(document, name).filter(isWhole).flatMap(namesOf))
+    .flatMap((name) => Word.all(document, name))
+    .flatMap((word) => reachable([word], ({ member }) => (member ? [member] : [])).slice(1))
+    .filter(({ text }) => aliases.has(text));
+}
+
+/** Follows what is imported through the imports, assignments and returns of one file. */
+export function aliasesIn(document: Document, imported: Imported): Aliases {
+  const [uses, decorators]: [number[], number[]] = [[], []];
+  const binders: Binder[] = [];
   const spent = new Set<readonly Token[]>();
   const argumentListsOf = memoized((line: readonly Token[]) => argumentListsAmong(document.text, line));
   const bindersOf = (word: Word): Binder[] => {
-    if (word.next === 'as') return [{ name: word.alias ?? '', isLocal: false }];
-    if (word.lead === 'marks=' || word.isAssigned || !isWholeValue(word)) return [];
+    if (word.next === 'as') return [{ name: word.alias ?? '', place: 'module' }];
+    const { lead } = word;
+    if (lead === 'marks=' || lead === 'in' || lead.endsWith('*') || word.isAssigned || word.isInDecorators)
+      return [];
     const { line } = word;
-    if (line.length === 0 || spent.has(line) || holding(argumentListsOf(line), word.start)) return [];
-    if (word.lead === 'in' || word.lead.endsWith('*')) return [];
+    const isCode = holding(line, word.start)?.kind !== 'string';
+    if (!isCode || spent.has(line) || holding(argumentListsOf(line), word.start) || !isWholeValue(word))
+      return [];
     spent.add(line);
     return bindersOfLine(word);
   };
-  reachable(seeds, (name) =>
-    Word.all(document, name)
-      .filter(mayBeMark)
-      .flatMap((word) => {
-        const { isDecorator } = word;
-        (isDecorator ? decorators : uses).push(word.start);
-        const binders = isDecorator ? [] : bindersOf(word);
-        for (const binder of binders) if (!binder.isLocal) offered.add(binder.name);
-        return binders.map((binder) => binder.name);
-      }),
-  );
-  return { uses: uses.sort((a, b) => a - b), decorators, offered };
+  const pending = [
+    ...imported.names.flatMap((name) => Word.all(document, name)),
+    ...imported.members.flatMap((name) => Word.all(document, name)).filter(({ isAttribute }) => isAttribute),
+    ...[...imported.modules].flatMap(([module, aliases]) => readFrom(document, module, aliases)),
+  ];
+  const [followed, seen] = [new Set(imported.names), new Set<number>()];
+  for (const word of pending) {
+    if (seen.has(word.start) || !mayBeMark(word)) continue;
+    seen.add(word.start);
+    const { isDecorator } = word;
+    (isDecorator ? decorators : uses).push(word.start);
+    for (const binder of isDecorator ? [] : bindersOf(word)) {
+      binders.push(binder);
+      if (followed.size < followed.add(binder.name).size)
+        for (const each of Word.all(document, binder.name)) pending.push(each);
+    }
+  }
+  const boundIn = (wanted: Binder['place']): Set<string> =>
+    new Set(binders.filter(({ place }) => place === wanted).map(({ name }) => name));
+  return {
+    uses: uses.sort((a, b) => a - b),
+    decorators,
+    offered: boundIn('module'),
+    members: boundIn('object'),
+  };
 }

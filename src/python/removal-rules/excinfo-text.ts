@@ -2,7 +2,7 @@ import { unique } from '../../engine/collections.js';
 import { SAY_FROM_VERSION } from '../../engine/provenance.js';
 import type { Report } from '../../engine/types.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
-import { startsOf, variableTaking, wordsIn } from '../checking/triggers.js';
+import { startsOf, wordsIn } from '../checking/triggers.js';
 import { bindingsFedBy } from '../names/bindings.js';
 import { kindOf } from '../names/objects.js';
 import { readersOf } from '../names/scopes.js';
@@ -138,7 +138,7 @@ pytest 5.0 or later is left alone, and so is a search that may pass as it is in 
       const names = unique(
         wordsIn(scan, 'raises')
           .filter(({ isCalled }) => isCalled)
-          .flatMap((call) => call.alias ?? variableTaking(call) ?? []),
+          .flatMap((call) => call.alias ?? call.variable ?? []),
       );
       return startsOf(
         names

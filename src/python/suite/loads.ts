@@ -104,7 +104,7 @@ function loadOf(mentions: readonly Mention[], depth: number, outer: Applications
 function mayApply({ word, entries }: Mention, fixturesHaveRows: boolean): boolean {
   if (!isDefinition(entries.at(-1))) return word.text !== 'pytestmark' || !word.isAssigned;
   if (word.lead === 'def' || word.lead === 'class') return false;
-  return fixturesHaveRows || entries.at(-1)?.kind === 'class' || word.line[0]?.text === '@';
+  return fixturesHaveRows || entries.at(-1)?.kind === 'class' || word.isInDecorators;
 }
 
 /** A fixture that tests get without writing its function's name. */

@@ -54,7 +54,23 @@ export function itemsIn(document: Document, open: number): { items: Item[]; end:
   return { items, end };
 }
 
-function headingAt(document: Document, index: number): Heading | undefined {
+const headingsOf = perText(() => new Map<number, Heading | undefined>());
+const headingAt = (document: Document, index: number): Heading | undefined =>
+  cached(headingsOf(document), index, () => readHeading(document, index));
+
+/** For each line, the index of the line whose block holds it, or -1. */
+const parentsOf = perText((document): Int32Array => {
+  const { indents } = lexedOf(document).lines;
+  const parents = new Int32Array(indents.length);
+  for (let index = 0; index < indents.length; index++) {
+    let parent = index - 1;
+    while (parent >= 0 && (indents[parent] ?? 0) >= (indents[index] ?? 0)) parent = parents[parent] ?? -1;
+    parents[index] = parent;
+  }
+  return parents;
+});
+
+function readHeading(document: Document, index: number): Heading | undefined {
   const [{ text }, { lines }] = [document, lexedOf(document)];
   const isDecorator = (at: number): boolean => text[lines.starts[at] ?? -1] === '@';
   let [first, own] = [index, index];
@@ -159,6 +175,12 @@ export class Word {
     );
   }
 
+  /** The variable that the dotted name is assigned to. */
+  get variable(): string | undefined {
+    const { lead } = this;
+    return lead.length > 1 && lead.endsWith('=') ? lead.slice(0, -1) : undefined;
+  }
+
   get isDecorator(): boolean {
     return this.document.text[skipBack(this.document.text, this.root.start) - 1] === '@';
   }
@@ -218,18 +240,26 @@ export class Word {
     return headingAt(this.document, this.lineIndex);
   }
 
-  /** The functions around it, innermost first. */
-  get functions(): Heading[] {
-    const { indents } = lexedOf(this.document).lines;
-    const own = this.heading;
+  /** Whether it stands on a line that starts with `@`. */
+  get isInDecorators(): boolean {
+    const start = lexedOf(this.document).lines.starts[this.lineIndex] ?? Infinity;
+    return start <= this.start && this.document.text[start] === '@';
+  }
+
+  /** The functions and classes around it, innermost first. */
+  get definitions(): Heading[] {
+    const [{ document, heading, lineIndex }, parents] = [this, parentsOf(this.document)];
     // A body may share the line of its header.
-    const found = own && own.start < this.start ? [own] : [];
-    for (let index = this.lineIndex, indent = indents[index] ?? 0; indent > 0 && index >= 0; index--) {
-      if ((indents[index] ?? 0) >= indent) continue;
-      indent = indents[index] ?? 0;
-      found.push(...[headingAt(this.document, index) ?? []].flat());
+    const found = heading && heading.start < this.start ? [heading] : [];
+    for (let index = parents[lineIndex] ?? -1; index >= 0; index = parents[index] ?? -1) {
+      const outer = headingAt(document, index);
+      if (outer) found.push(outer);
     }
-    return found.filter(({ isClass }) => !isClass);
+    return found;
+  }
+
+  get functions(): Heading[] {
+    return this.definitions.filter(({ isClass }) => !isClass);
   }
 
   private get lineIndex(): number {
