@@ -92,3 +92,9 @@ export function firstOf<T>(items: Iterable<T>, test: (item: T) => boolean = () =
   for (const item of items) if (test(item)) return item;
   return undefined;
 }
+
+/** Remembers a function's result for each text, for as long as the function lives. */
+export function memoizedBy<V>(compute: (key: string) => V): (key: string) => V {
+  const results = new Map<string, V>();
+  return (key) => results.get(key) ?? cached(results, key, () => compute(key));
+}

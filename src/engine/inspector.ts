@@ -106,7 +106,7 @@ export class Inspector {
     if (recorded || !workspace || predates(pinned.range, OLDEST_CHANGE_OF_MEANING)) return recorded ?? pinned;
     const { origin } = workspace;
     const belongs = (other: string): boolean =>
-      this.declarationsFor(other)?.home === home && !this.options.isExcluded(other);
+      other.startsWith(home) && this.declarationsFor(other)?.home === home && !this.options.isExcluded(other);
     const search = (): Proof | undefined =>
       strongestProof(origin.projectFiles(path).filter(belongs), this.options.rules, (other, rules) =>
         this.proofIn(other, origin, rules),

@@ -35,11 +35,10 @@ const WORD_CHARACTERS = Uint8Array.from({ length: 128 }, (_, code) =>
   Number(/[\w$]/.test(String.fromCharCode(code))),
 );
 
-export const isWordAt = (text: string, offset: number): boolean =>
-  offset >= 0 &&
-  offset < text.length &&
-  text.charCodeAt(offset) < 128 &&
-  WORD_CHARACTERS[text.charCodeAt(offset)] === 1;
+export function isWordAt(text: string, offset: number): boolean {
+  const code = offset >= 0 && offset < text.length ? text.charCodeAt(offset) : 0;
+  return code < 128 && WORD_CHARACTERS[code] === 1;
+}
 
 // From the most frequent character in source code to the rarest.
 const BY_FREQUENCY = ' etasrnio_lcdpmu.fhgyxbvwkzqj';

@@ -1,7 +1,7 @@
 import { endianness } from 'node:os';
 import { narrowed } from './bytes.js';
 import { cached } from './collections.js';
-import { escapeRegExp } from './text.js';
+import { escapeRegExp, isWordAt } from './text.js';
 
 // A regular expression with many alternatives tries them at every character. A shift-and filter that takes two
 // characters a step leaves it only the few places where a word may start.
@@ -70,8 +70,8 @@ function candidates(table: Int32Array, quads: Int32Array): number[] {
 /** Finds where each of many ASCII words stands whole in a text. A word that ends in `_` is a prefix. */
 export function createWordSearch(words: readonly string[]): (text: string) => Map<string, number[]> {
   const choices = words.map((word) => escapeRegExp(word) + (isPrefix(word) ? '' : '\\b'));
-  const source = `\\b(?:${choices.join('|')})`;
-  const [anywhere, here] = [new RegExp(source, 'g'), new RegExp(source, 'y')];
+  const anywhere = new RegExp(`\\b(?:${choices.join('|')})`, 'g');
+  const [whole, prefixes] = [new Set(words), words.filter(isPrefix)];
   let table: Int32Array | undefined;
   let searched = 0;
   return (text) => {
@@ -82,10 +82,12 @@ export function createWordSearch(words: readonly string[]): (text: string) => Ma
       return found;
     }
     for (const candidate of candidates((table ??= pairTable(words)), quadsOf(text))) {
-      for (let at = Math.max(0, candidate - 1); at <= candidate; at++) {
-        here.lastIndex = at;
-        if (here.test(text)) add(text.slice(at, here.lastIndex), at);
-      }
+      const start = isWordAt(text, candidate - 1) ? candidate - 1 : candidate;
+      if (isWordAt(text, start - 1)) continue;
+      let end = start;
+      while (isWordAt(text, end)) end++;
+      const word = prefixes.find((prefix) => text.startsWith(prefix, start)) ?? text.slice(start, end);
+      if (whole.has(word)) add(word, start);
     }
     return found;
   };

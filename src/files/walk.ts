@@ -28,7 +28,8 @@ export function ancestorsOf(directory: string): string[] {
 }
 
 export function isInside(directory: string, path: string): boolean {
-  return path === directory || path.startsWith(directory.endsWith(sep) ? directory : directory + sep);
+  const isBelow = path[directory.length] === sep || directory.endsWith(sep);
+  return path === directory || (isBelow && path.startsWith(directory));
 }
 
 export function toPosix(path: string): string {

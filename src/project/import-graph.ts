@@ -1,4 +1,4 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname, sep } from 'node:path';
 import { cached, compareText, groupBy, memoized, reachable, unique } from '../engine/collections.js';
 import { hasWord } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
@@ -8,7 +8,10 @@ import { type ImportReader, reaches, takesAllOf } from './imports.js';
 const NO_FILES: readonly string[] = [];
 
 export const byPathOrder = (a: Document, b: Document): number => compareText(a.path, b.path);
-const bareName = (path: string): string => basename(path).replace(/\.\w+$/, '');
+function bareName(path: string): string {
+  const name = path.slice(path.lastIndexOf(sep) + 1);
+  return name.includes('.') ? name.slice(0, name.lastIndexOf('.')) : name;
+}
 
 /** The word by which other files import this one. */
 export function stemOf(path: string): string {

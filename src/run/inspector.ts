@@ -5,6 +5,7 @@ import { Inspector } from '../engine/inspector.js';
 import type { Disk } from '../files/disk.js';
 import { isReadOnly } from '../files/write.js';
 import { LANGUAGES, RULES } from './catalogue.js';
+import { memoizedBy } from '../engine/collections.js';
 
 /** The engine with all languages and rules, for files on this disk. */
 export function createInspector(
@@ -18,7 +19,7 @@ export function createInspector(
     rules: RULES,
     ignoreTriggers,
     settingsFor: (path) => configuration.settingsFor(path),
-    declarationsFor: (path) => declarationsOf(dirname(path), disk.projectRoot(path)),
+    declarationsFor: memoizedBy((path) => declarationsOf(dirname(path), disk.projectRoot(path))),
     isExcluded: (path) => configuration.isExcluded(path),
     whyUntouchable: (path) => whyOutOfReach(path) ?? (isReadOnly(path) ? 'is read-only' : undefined),
   });

@@ -13,7 +13,9 @@ export const startsOf = (places: readonly { readonly start: number }[]): number[
 
 /** Where these stand. The trigger must list them. */
 export function wordsIn({ document, offsets }: Scan, ...names: readonly string[]): Word[] {
-  return names.flatMap(offsets).map((start) => new Word(document, start));
+  const words: Word[] = [];
+  for (const name of names) for (const start of offsets(name)) words.push(new Word(document, start));
+  return words;
 }
 
 /** Hits on those of the words that pass `test`. */

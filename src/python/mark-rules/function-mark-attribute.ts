@@ -1,5 +1,4 @@
 import { firstOf } from '../../engine/collections.js';
-import { wordOffsets } from '../../engine/text.js';
 import { anyOf, type Trigger } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
 import { BUILT_IN_MARKS } from '../../marks/known-marks.js';
@@ -19,8 +18,14 @@ import { suiteAround } from '../suite/stacking.js';
 import { argumentsOf, calleeOf, isTarget, lastName, passingOf, stringOf } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, nameOf } from '../syntax/statements.js';
+import { Word } from '../syntax/word.js';
 
 const PROBLEM = 'marks are no longer attributes of the test function';
+
+const mayBeSet = (word: Word): boolean =>
+  word.isAttribute
+    ? !['(', '.', '['].includes(word.next) && word.owner?.text !== 'mark'
+    : word.line.some(({ text }) => text === 'setattr');
 
 /** Whether the project sets this attribute on a function by hand. */
 function isSetByHand({ project, file }: Context, name: string): boolean {
@@ -36,8 +41,8 @@ function isSetByHand({ project, file }: Context, name: string): boolean {
   const returnsItsArgument = (parameter: Binding): boolean =>
     readersOf(parameter).some((reader) => reader.enclosing('return_statement'));
   return project.graph.once(`set by hand ${name}`, file.path, () =>
-    project.files(project.graph.mentioning(name, file.path)).some((each) =>
-      each.nodesAround(wordOffsets(each.text, name), ['attribute', 'call']).some((node) => {
+    project.graph.mentioning(name, file.path).some((document) =>
+      project.nodesAround(Word.all(document, name).filter(mayBeSet), ['attribute', 'call']).some((node) => {
         if (node.is('attribute'))
           return lastName(node) === name && isTarget(node) && isFunction(node.child('object'));
         const [owner, attribute] = calleeOf(node).text === 'setattr' ? argumentsOf(node) : [];
@@ -125,7 +130,7 @@ const LONE_FUNCTIONS: Trigger = {
     ...startsOf(
       wordsIn(scan, 'test_').filter(
         (word) =>
-          word.next !== '(' &&
+          !word.isCalled &&
           !word.isAttribute &&
           (word.member?.member?.text.endsWith('args') === true || word.lead.endsWith('attr(')),
       ),

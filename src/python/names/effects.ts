@@ -127,23 +127,29 @@ class Footprint implements Effects {
   /** `instance` is the class of the test, whose methods `self` leads to. */
   constructor(
     private readonly project: Project,
-    private readonly instance: readonly Node[],
+    private readonly instance: readonly Node[] | undefined,
   ) {}
 
   add(code: Node): this {
-    if (this.seen.has(code)) return this;
+    if (this.seen.has(code) || this.isSaturated) return this;
     if (this.seen.add(code).size > MAX_FUNCTIONS) return this.write(ANYTHING);
     const wrappers = decoratorsOf(code)
       .map(decoratorValue)
       .filter((each) => !this.isTransparent(each));
     if (wrappers.length > 0) this.write(ANYTHING);
     for (const node of descendantsOf(code.is(...FUNCTIONS) ? (code.child('body') ?? code) : code)) {
+      if (this.isSaturated) break;
       if (node.is('call')) this.addCall(node);
       else if (node.is('identifier')) this.addName(node);
       else if (node.is('print_statement')) this.write(WORLD);
       else if (node.is(UNREADABLE, 'exec_statement')) this.write(ANYTHING);
     }
     return this;
+  }
+
+  /** Without an instance, nothing can be added to `ANYTHING`. */
+  private get isSaturated(): boolean {
+    return !this.instance && this.writes.has(ANYTHING);
   }
 
   private write(key: Key): this {
@@ -167,7 +173,7 @@ class Footprint implements Effects {
 
   private isInstance(node: Node | undefined): boolean {
     const owner = node?.is('identifier') ? lookUp(node.text, node).map(classOfSelf)[0] : undefined;
-    return owner !== undefined && this.instance.includes(owner);
+    return owner !== undefined && this.instance?.includes(owner) === true;
   }
 
   private addName(name: Node): void {
@@ -239,7 +245,7 @@ class Footprint implements Effects {
       return;
     }
     const targets = this.isInstance(receiver)
-      ? classMember(this.instance, method).map(({ site }) => site)
+      ? classMember(this.instance ?? [], method).map(({ site }) => site)
       : nodesOf(this.project, callee);
     if (targets?.length) {
       for (const target of targets) this.addCallee(target);
@@ -263,7 +269,7 @@ class Footprint implements Effects {
   }
 }
 
-/** The effects of running these functions or expressions. `instance` is the lineage of the test's class. */
-export function effectsOf(project: Project, code: readonly Node[], instance: readonly Node[] = []): Effects {
+/** The effects of running these functions or expressions. `instance` is the lineage of the test's class, for code that runs with a test. */
+export function effectsOf(project: Project, code: readonly Node[], instance?: readonly Node[]): Effects {
   return code.reduce((footprint, each) => footprint.add(each), new Footprint(project, instance));
 }

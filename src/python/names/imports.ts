@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path';
-import { memoized, unique } from '../../engine/collections.js';
+import { memoized, memoizedBy, unique } from '../../engine/collections.js';
 import { hasWord } from '../../engine/text.js';
 import type { Document } from '../../engine/types.js';
 import { ImportReader, type Imports, type ModuleName } from '../../project/imports.js';
@@ -13,7 +13,8 @@ import { STANDARD_LIBRARY } from './well-known.js';
 export const PYTEST_PACKAGES: ReadonlySet<string> = new Set(['pytest', '_pytest', 'py']);
 
 /** Copies of these words. A slice of a file's text would keep the whole text in memory. */
-const detached = (words: readonly string[]): string[] => ['', ...words].join('\n').split('\n').slice(1);
+const detached = (words: readonly string[]): string[] =>
+  words.length === 0 ? [] : ['', ...words].join('\n').split('\n').slice(1);
 
 interface PythonImports extends Imports {
   readonly bound: readonly string[];
@@ -36,12 +37,17 @@ function readImports(document: Document): PythonImports {
   const { path, text } = document;
   const [dotted, bound, sources, fromPytest]: [string[], string[], string[], string[]] = [[], [], [], []];
   const starred: ModuleName[] = [];
+  const sourceCalled = memoizedBy((module: string) => sourceOf(path, module));
   for (const { module, name, alias } of importLinesOf(document)) {
-    const [top = ''] = (module ?? name).split('.', 1);
-    const names = [...name.split('.'), ...(alias ? [alias] : [])];
-    if (PYTEST_PACKAGES.has(top)) fromPytest.push(...(module ? names : [alias ?? top]));
-    if (PYTEST_PACKAGES.has(top) || STANDARD_LIBRARY.has(top)) continue;
-    const source = module === undefined ? undefined : sourceOf(path, module);
+    const top = (module ?? name).split('.', 1)[0] ?? '';
+    if (STANDARD_LIBRARY.has(top)) continue;
+    const names = module === undefined ? name.split('.') : [name];
+    if (alias) names.push(alias);
+    if (PYTEST_PACKAGES.has(top)) {
+      fromPytest.push(...(module ? names : [alias ?? top]));
+      continue;
+    }
+    const source = module === undefined ? undefined : sourceCalled(module);
     if (source) sources.push(source.stem);
     if (source && name === '*') starred.push(source);
     else bound.push(...names);

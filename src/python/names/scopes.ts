@@ -1,6 +1,5 @@
-import { cached, isDefined, memoized } from '../../engine/collections.js';
+import { cached, groupBy, isDefined, memoized } from '../../engine/collections.js';
 import { contains, wordOffsets } from '../../engine/text.js';
-import { matchesAt } from '../../engine/trigger.js';
 import type { Range } from '../../engine/types.js';
 import { COMPREHENSIONS } from '../syntax/expressions.js';
 import { LazyBlock, UNREADABLE } from '../syntax/file.js';
@@ -8,33 +7,47 @@ import type { Node } from '../syntax/node.js';
 import { headOf } from '../syntax/outline.js';
 import { FUNCTIONS, statementOf } from '../syntax/statements.js';
 import { globalsOf } from '../syntax/summary.js';
+import { Word } from '../syntax/word.js';
 import { type Binding, bindingOf, isReference, scopeOf } from './bindings.js';
 
 const bindingsByName = memoized((_scope: Node) => new Map<string, Binding[]>());
+const DEFINING = new Set(['def', 'class', 'type', 'import']);
 const LOOPS = ['for_statement', 'while_statement'];
 
-const ONLY_READ = /(?<=[.'"])|(?<!\b(?:def|class|type)[\s\\]{1,80})\w+[([.]/y;
-
-/** Leaves out attributes, quoted words, and names that are called, indexed or followed by a dot, which spares parsing them. */
-function bindingOffsets(text: string, name: string, range: Range): number[] {
-  const offsets = wordOffsets(text, name, range);
+/** An attribute, a quoted word, and a name that is called, indexed or followed by a dot bind nothing, and need no parse. */
+function mayBind(word: Word): boolean {
+  const { document, start, end } = word;
+  if (`.'"`.includes(document.text.charAt(start - 1) || ' ')) return false;
   // `import a.b` binds `a`.
-  if (offsets.length === 0 || wordOffsets(text, 'import', range, 1).length > 0) return offsets;
-  return offsets.filter((offset) => !matchesAt(ONLY_READ, text, offset));
+  return (
+    !'([.'.includes(document.text.charAt(end) || ' ') ||
+    DEFINING.has(word.lead) ||
+    (word.lead.endsWith(',') && word.line.some(({ text }) => text === 'import'))
+  );
 }
+
+/** The stretches of a block in which its own names are bound: the statements, and each name's definitions. */
+const headsOf = memoized(({ spans }: LazyBlock) => {
+  const statements: Range[] = [];
+  for (const [index, span] of spans.entries()) {
+    const isAdjacent = index > 0 && spans[index - 1]?.name === undefined;
+    if (span.name === undefined)
+      statements.push({ start: (isAdjacent ? statements.pop() : span)?.start ?? 0, end: span.end });
+  }
+  return { statements, definitions: groupBy(spans, ({ name }) => name) };
+});
 
 /** A module or class gets no names from inside its definitions, so those need not be parsed. */
 function candidatesIn(scope: Node, name: string): Node[] {
   const { file } = scope;
   const block = scope.is('class_definition') ? scope.child('body') : scope;
   const isDeclaredGlobal = scope === file.root && globalsOf(file.document).includes(name);
-  const ranges =
-    block instanceof LazyBlock && !isDeclaredGlobal
-      ? block.spans.filter((span) => (span.name ?? name) === name).map(headOf)
-      : [scope];
+  const heads = block instanceof LazyBlock && !isDeclaredGlobal ? headsOf(block) : undefined;
+  const ranges = heads ? [...heads.statements, ...(heads.definitions.get(name)?.map(headOf) ?? [])] : [scope];
+  const offsets = ranges.flatMap((range) => wordOffsets(file.text, name, range));
   return file.identifiersAt(
     name,
-    ranges.flatMap((range) => bindingOffsets(file.text, name, range)),
+    offsets.filter((start) => mayBind(new Word(file.document, start))).sort((a, b) => a - b),
   );
 }
 
@@ -125,7 +138,7 @@ export function finalBindings(scope: Node, name: string): Binding[] {
 export const readersOf = memoized((binding: Binding): Node[] => {
   const { name, scope } = binding;
   return name.file
-    .identifiers(name.text, scope)
+    .variables(name.text, scope)
     .filter(
       (node) => node.is(UNREADABLE) || (isReference(node) && lookUp(name.text, node).includes(binding)),
     );

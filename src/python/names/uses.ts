@@ -13,31 +13,52 @@ import {
 import { type PythonFile, UNREADABLE } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, hasDecorator, nameOf, ownerOf, parametersOf } from '../syntax/statements.js';
+import { Word } from '../syntax/word.js';
 import { type Binding, bindingOf, bindingsFedBy, isReference } from './bindings.js';
+import { importsOf } from './imports.js';
 import { type Meaning, meaningsOf, nodesOf, originsOf } from './resolve.js';
 import { readersOf } from './scopes.js';
 
-function renamedOnImport(file: PythonFile, name: string): string[] {
-  return file.identifiers(name).flatMap((node) => {
-    const clause = node.parent?.parent;
-    return (clause?.is('aliased_import') ? clause.child('alias')?.text : undefined) ?? [];
-  });
+function renamedOnImport({ document }: PythonFile, name: string): string[] {
+  const isImported = ({ line }: Word): boolean => line.some(({ text }) => text === 'import');
+  return Word.all(document, name).flatMap(
+    (word) => (word.next === 'as' && isImported(word) && word.alias) || [],
+  );
+}
+
+/** Whether a word in another file can mean a module's name at all: it must be imported, or be read from a name that can hold a module. */
+function mayBeImported(word: Word): boolean {
+  const { bound, starred } = importsOf(word.document);
+  const { owner } = word;
+  if (starred.length > 0 || bound.includes((owner ?? word).text)) return true;
+  if (!owner) return word.isAttribute;
+  return (
+    owner.isAttribute ||
+    Word.all(word.document, owner.text).some((each) => each.isAssigned || each.lead === 'for')
+  );
 }
 
 function usesIn(project: Project, file: PythonFile, name: string, binding: Binding): Node[] {
   const isMember = binding.scope.is('class_definition');
-  return file.identifiers(name).flatMap((identifier) => {
-    if (identifier.is(UNREADABLE)) return identifier;
-    const use = identifier.role === 'attribute' ? identifier.parent : isReference(identifier) && identifier;
-    if (!use) return [];
-    // An attribute of an object of unknown class may well be this member.
-    const mayBeIt = originsOf(project, use).some((origin) =>
-      origin.kind === 'binding'
-        ? origin.binding === binding
-        : origin.kind === 'unknown' && isMember && use !== identifier,
-    );
-    return mayBeIt ? use : [];
-  });
+  const isNear = isMember || file === binding.name.file;
+  const words = Word.all(file.document, name).filter((word) => isNear || mayBeImported(word));
+  return file
+    .identifiersAt(
+      name,
+      words.map(({ start }) => start),
+    )
+    .flatMap((identifier) => {
+      if (identifier.is(UNREADABLE)) return identifier;
+      const use = identifier.role === 'attribute' ? identifier.parent : isReference(identifier) && identifier;
+      if (!use) return [];
+      // An attribute of an object of unknown class may well be this member.
+      const mayBeIt = originsOf(project, use).some((origin) =>
+        origin.kind === 'binding'
+          ? origin.binding === binding
+          : origin.kind === 'unknown' && isMember && use !== identifier,
+      );
+      return mayBeIt ? use : [];
+    });
 }
 
 /** Every expression in the project that may read a binding. */

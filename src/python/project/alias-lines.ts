@@ -111,8 +111,12 @@ export function aliasesIn(document: Document, imported: Imported): Aliases {
     if (lead === 'marks=' || lead === 'in' || lead.endsWith('*') || word.isAssigned || word.isInDecorators)
       return [];
     const { line } = word;
-    const isCode = holding(line, word.start)?.kind !== 'string';
-    if (!isCode || spent.has(line) || holding(argumentListsOf(line), word.start) || !isWholeValue(word))
+    if (
+      !word.isInCode ||
+      spent.has(line) ||
+      holding(argumentListsOf(line), word.start) ||
+      !isWholeValue(word)
+    )
       return [];
     spent.add(line);
     return bindersOfLine(word);

@@ -1,6 +1,6 @@
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
-import { cached, theOnly, unique } from '../../engine/collections.js';
+import { cached, memoizedBy, theOnly, unique } from '../../engine/collections.js';
 import type { Document } from '../../engine/types.js';
 import type { Workspace } from '../../engine/workspace.js';
 import { ancestorsOf, isInside } from '../../files/walk.js';
@@ -25,7 +25,7 @@ export class Modules implements Resolver {
   ) {}
 
   pathOf(module: string): string {
-    return this.isPackage(module) ? join(module, '__init__.py') : `${module}.py`;
+    return this.isPackage(module) ? `${module}${sep}__init__.py` : `${module}.py`;
   }
 
   submodule(module: string, name: string): string | undefined {
@@ -42,7 +42,9 @@ export class Modules implements Resolver {
       if (level > 0)
         return [join(directory, '../'.repeat(level - 1), ...parts, '.')].find((each) => this.exists(each));
       if (PYTEST_PACKAGES.has(top) || STANDARD_LIBRARY.has(top)) return undefined;
-      const candidates = this.searchPath(importer).map((folder) => join(folder, ...parts));
+      const candidates = this.searchPath(importer)
+        .filter(this.foldersWith(top))
+        .map((folder) => join(folder, ...parts));
       return (
         candidates.find((each) => this.hasCode(each)) ??
         this.soleTopLevelModule(parts, importer) ??
@@ -56,7 +58,7 @@ export class Modules implements Resolver {
     const isNear = this.rootOf(importer.path) === this.rootOf(home);
     return importsOf(importer).dotted.some((dotted) => {
       // A relative import may reach a package by its dots alone.
-      const index = dotted.split('.').lastIndexOf(stem);
+      const index = dotted.includes(stem) ? dotted.split('.').lastIndexOf(stem) : -1;
       if (index === -1)
         return (
           dotted.startsWith('.') && isNear && isPackageIndex(home) && isInside(dirname(home), importer.path)
@@ -135,9 +137,9 @@ export class Modules implements Resolver {
     return theOnly(modules.map((module) => join(module, ...rest)).filter((module) => this.exists(module)));
   }
 
-  private isPackage(folder: string): boolean {
-    return this.workspace.isFile(join(folder, '__init__.py'));
-  }
+  private readonly isPackage = memoizedBy((folder) => this.workspace.isFile(join(folder, '__init__.py')));
+
+  private readonly foldersWith = memoizedBy((top) => memoizedBy((folder) => this.exists(join(folder, top))));
 
   private hasCode(module: string): boolean {
     return this.isPackage(module) || this.workspace.isFile(`${module}.py`);

@@ -44,6 +44,16 @@ export class Project extends ProjectView<PythonFile> {
     return this.graph.mentioning(name, path).some((document) => Word.all(document, name).some(test));
   }
 
+  /** The nodes of these kinds in the statements that hold `words`, which stand in one file. */
+  nodesAround(words: readonly Word[], kinds: readonly string[]): Node[] {
+    return (
+      this.parsed(words[0]?.document)?.nodesAround(
+        words.map(({ start }) => start),
+        kinds,
+      ) ?? []
+    );
+  }
+
   protected viewOf(workspace: Workspace): Project {
     return Project.of(workspace);
   }

@@ -42,7 +42,7 @@ function scopeEdits({ source }: Context, decorator: Node, scope: string): Edit[]
 /** A fixture of a wider scope runs before a test's own, where `cached_setup` ran among them. */
 function canRunEarlier({ project }: Context, fixture: Node, code: readonly Node[]): boolean {
   const name = fixtureNameOf(project, fixture) ?? '';
-  const effects = effectsOf(project, [...code, ...code.flatMap((each) => nodesOf(project, each) ?? [])]);
+  const effects = effectsOf(project, [...code, ...code.flatMap((each) => nodesOf(project, each) ?? [])], []);
   const mentions = follow(project, [{ document: fixture.file.document, offsets: [fixture.start] }]);
   const tests = holdersAmong(project, mentions).flatMap(({ file }) => testsOf(project, file));
   const earlier = tests.flatMap((test) => {
@@ -64,7 +64,7 @@ function canRunEarlier({ project }: Context, fixture: Node, code: readonly Node[
     (each) => !each.is('lambda') && !nodesOf(project, each) && !isBuiltIn(each.text),
   );
   return unique([...earlier, ...setUps.map(({ site }) => site)]).every((each) =>
-    commute(effectsOf(project, [each]), isUnknown ? UNKNOWN_EFFECTS : effects),
+    commute(effectsOf(project, [each], []), isUnknown ? UNKNOWN_EFFECTS : effects),
   );
 }
 

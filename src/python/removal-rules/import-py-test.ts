@@ -46,7 +46,7 @@ function importEdits(
 
 function checkUses(context: Context): Report[] {
   const { project, source, file } = context;
-  const names = file.identifiers('py');
+  const names = file.variables('py');
   const references = names.filter((name) => isReference(name) && dottedNameOf(project, name) === 'py');
   const uses = references.flatMap(({ parent, role }) =>
     role === 'object' && parent && lastName(parent) === 'test' ? parent : [],

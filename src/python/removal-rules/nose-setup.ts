@@ -58,7 +58,7 @@ function find(scan: Scan): number[] {
   const mayBeBound = ({ lead, next }: Word): boolean =>
     lead === 'def' || !['(', '"', "'", '.'].includes(next);
   return startsOf([
-    ...wordsIn(scan, ...HOOKS).filter(mayBeBound),
+    ...wordsIn(scan, ...HOOKS).filter((word) => mayBeBound(word) && word.isInCode),
     ...(takesAll ? Word.all(document, 'import').slice(0, 1) : []),
   ]);
 }

@@ -123,9 +123,9 @@ twin in the standard library become that twin; the others are reported. A projec
   }),
   check(context) {
     const { project, file, declared } = context;
-    const uses = usesIn(context);
+    const uses = declared.requires().has('py') ? [] : usesIn(context);
     const isOwn = (): boolean => project.graph.filesCalled('py', file.path).length > 0;
-    if (uses.length === 0 || declared.requires().has('py') || isOwn()) return [];
+    if (uses.length === 0 || isOwn()) return [];
     return uses.map((use) => {
       const edits = use.node.is('attribute') ? twinEdits(context, use) : undefined;
       return report(

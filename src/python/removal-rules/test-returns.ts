@@ -55,7 +55,9 @@ function find(scan: Scan): number[] {
   return startsOf(
     returns.filter(
       (word) =>
-        naming.isTestFunction(word.functions[0]?.name ?? '') && word.line.at(-1)?.start !== word.start,
+        naming.isTestFunction(word.functions[0]?.name ?? '') &&
+        word.isInCode &&
+        word.line.at(-1)?.start !== word.start,
     ),
   );
 }

@@ -153,10 +153,9 @@ function find(scan: Scan): number[] {
   const { document } = scan;
   const { isTestFunction } = namingOf(document.path);
   const hasTests = Word.all(document, 'def').some(({ next }) => isTestFunction(next));
+  const yields = hasTests ? wordsIn(scan, 'yield') : [];
   return startsOf(
-    (hasTests ? wordsIn(scan, 'yield') : []).filter(({ functions }) =>
-      isTestFunction(functions[0]?.name ?? ''),
-    ),
+    yields.filter(({ functions, isInCode }) => isInCode && isTestFunction(functions[0]?.name ?? '')),
   );
 }
 

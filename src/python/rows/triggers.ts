@@ -56,10 +56,10 @@ export function markCalls(scan: Scan): number[] {
   return startsOf(calls.filter(({ root }) => !listed?.has(root.start)));
 }
 
-const callsByScan = new WeakMap<Scan, Item[][]>();
+const callsByScan = new WeakMap<Scan, (readonly Item[])[]>();
 
 /** The arguments of each call that may be of `parametrize`. The trigger must list that word. */
-export function parametrizeArguments(scan: Scan): Item[][] {
+export function parametrizeArguments(scan: Scan): (readonly Item[])[] {
   return cached(callsByScan, scan, () =>
     uniqueBy(
       [...wordsIn(scan, 'parametrize'), ...markWords(scan)].filter(({ isCalled }) => isCalled),

@@ -4,7 +4,7 @@ import { cached, groupBy, memoized, reachable } from '../../engine/collections.j
 import { contains, hasWord } from '../../engine/text.js';
 import { FIXTURE_WORDS } from '../checking/triggers.js';
 import { scopeOf } from '../names/bindings.js';
-import { importsOf, moduleOf, namesBoundBy } from '../names/imports.js';
+import { importsOf } from '../names/imports.js';
 import { fixtureDecoratorOf, fixtureNameOf } from '../names/marks.js';
 import { lineageOf } from '../names/resolve.js';
 import { finalBindings } from '../names/scopes.js';
@@ -25,6 +25,8 @@ import {
 import { Summary } from '../syntax/summary.js';
 import { Word } from '../syntax/word.js';
 import type { Test } from './collect.js';
+import type { Document } from '../../engine/types.js';
+import { importLinesOf } from '../syntax/import-lines.js';
 
 /** A fixture that a test gets. */
 export interface UsedFixture {
@@ -45,30 +47,41 @@ function definedIn(project: Project, scope: Node): Node[] {
     .filter((definition) => scopeOf(definition) === scope && fixtureDecoratorOf(project, definition));
 }
 
+/** What the top level of a module takes from others of the project. */
+const takenBy = perProject((project, document: Document) => {
+  const { path, text } = document;
+  return Summary.of(document)
+    .entries.filter(({ kind }) => kind === 'import')
+    .flatMap(({ start, end }) => importLinesOf({ path, text: text.slice(start, end) }))
+    .flatMap(({ module, name, alias }) => {
+      const found = module && project.modules.find(module, path);
+      const home = found && project.workspace.document(project.modules.pathOf(found));
+      return home ? { home, name, bound: alias ?? name } : [];
+    });
+}, []);
+
+/** Whether a module may define a fixture of this name, or have imported one. This spares parsing the product's modules. */
+function mayOffer(project: Project, module: Document, name: string, seen: readonly Document[] = []): boolean {
+  const isHere = FIXTURE_WORDS.some((word) => Word.all(module, word).length > 0);
+  if (isHere && Summary.of(module).defines(name)) return true;
+  const { bound, starred } = importsOf(module);
+  if (seen.includes(module) || !(starred.length > 0 || bound.includes(name))) return false;
+  return takenBy(project, module)
+    .filter((each) => each.name === '*' || each.bound === name)
+    .some((each) => mayOffer(project, each.home, each.name === '*' ? name : each.name, [...seen, module]));
+}
+
 /** The fixtures that a module takes from others of the project, each under the name that it has here. */
 function importedInto(project: Project, file: PythonFile): (readonly [string, Node])[] {
-  const imports = Summary.of(file.document).entries.filter(({ kind }) => kind === 'import');
-  const { stems } = importsOf(file.document);
-  const offersFixtures = (path: string): boolean =>
-    [project.workspace.document(path) ?? []]
-      .flat()
-      .some((module) => FIXTURE_WORDS.some((word) => Word.all(module, word).length > 0));
-  if (!stems.some((stem) => project.graph.filesCalled(stem, file.path).some(offersFixtures))) return [];
-  return file
-    .nodesAround(
-      imports.map(({ start }) => start),
-      ['import_from_statement'],
-    )
-    .flatMap((statement) => {
-      const home = project.fileOfModule(project.modules.find(moduleOf(statement), file.path));
-      const offered = home ? [...fixturesIn(project, home.root)] : [];
-      if (statement.children.some((each) => each.is('wildcard_import'))) return offered;
-      return namesBoundBy(statement).flatMap((bound) => {
-        const written = bound.role === 'alias' ? bound.parent?.child('name')?.text : bound.text;
-        return offered
-          .filter(([, fixture]) => nameOf(fixture) === written)
-          .map(([name, fixture]) => [name === written ? bound.text : name, fixture] as const);
-      });
+  return takenBy(project, file.document)
+    .filter(({ home, name }) => name === '*' || mayOffer(project, home, name))
+    .flatMap(({ home, name: written, bound }) => {
+      const offered = project.files([home]).flatMap(({ root }) => [...fixturesIn(project, root)]);
+      return written === '*'
+        ? offered
+        : offered
+            .filter(([, fixture]) => nameOf(fixture) === written)
+            .map(([name, fixture]) => [name === written ? bound : name, fixture] as const);
     });
 }
 

@@ -175,6 +175,14 @@ export class PythonFile {
     return this.identifiersAt(name, wordOffsets(this.text, name, range));
   }
 
+  /** The same, without most attributes, whose statements then need no parse. */
+  variables(name: string, range?: Range): Node[] {
+    return this.identifiersAt(
+      name,
+      wordOffsets(this.text, name, range).filter((at) => this.text[at - 1] !== '.'),
+    );
+  }
+
   identifiersAt(name: string, offsets: readonly number[]): Node[] {
     return unique(
       offsets

@@ -17,7 +17,7 @@ const BEFORE_STATEMENT = new Set([undefined, ';', ':', 'lazy']);
 
 const isContinued = (text: string, lineEnd: number): boolean =>
   text[lineEnd - (text[lineEnd - 1] === '\r' ? 2 : 1)] === '\\';
-const joined = (tokens: readonly Token[]): string => tokens.map(({ text }) => text).join('');
+const joined = (tokens: readonly Token[]): string => tokens.reduce((whole, { text }) => whole + text, '');
 
 /** The tokens of the line up to the word `import`; undefined where that is part of a comment or string. */
 function headOf(text: string, keyword: number): Token[] | undefined {
@@ -35,9 +35,9 @@ function listOf(text: string, keyword: number): Token[][] {
   let end = endOfLine(below, 0);
   while (end < below.length && isContinued(below, end)) end = endOfLine(below, below.indexOf('\n', end) + 1);
   const items: Token[][] = [[]];
-  for (const token of tokensIn(below, { start: 0, end }).flatMap((each) =>
-    each.kind === 'group' ? tokensInside(below, each) : each,
-  )) {
+  const tokens = tokensIn(below, { start: 0, end });
+  const [first] = tokens;
+  for (const token of first?.kind === 'group' ? tokensInside(below, first) : tokens) {
     if (token.text === ';') break;
     if (token.text === ',') items.push([]);
     else items.at(-1)?.push(token);

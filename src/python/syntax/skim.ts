@@ -5,7 +5,7 @@ import { checkNesting } from '../../engine/limits.js';
 const STRING_STOPS = { "'": oneOf("'\\\n{"), '"': oneOf('"\\\n{') };
 const ITEM_STOPS = oneOf('#\'"()[]{},');
 const NESTED_STOPS = oneOf('#\'"()[]{}');
-const FILLER = /\s*(?:#.*\s*)*/y;
+
 const FIELD_STOPS = oneOf('\'"()[]{}:\n');
 
 /** A lookup table: over the short stretches between stops, a loop beats a regular expression. */
@@ -48,6 +48,8 @@ function skipField(text: string, from: number, depth: number): number {
 /** The end of the string whose quote is at `start`. An unterminated one ends with its line. */
 export function skipString(text: string, start: number, depth = 0): number {
   const quote = text[start] as '"' | "'";
+  const stop = search(STRING_STOPS[quote], text, start + 1);
+  if (stop > start + 1 && text[stop] === quote) return stop + 1;
   const closer = text[start + 1] === quote && text[start + 2] === quote ? quote.repeat(3) : quote;
   const isDocstring = closer !== quote && !isFormatString(text, start);
   const firstCloser = isDocstring ? text.indexOf(closer, start + closer.length) : -1;
@@ -70,20 +72,36 @@ export function endOfLine(text: string, from: number): number {
   return text[lineBreak - 1] === '\r' ? lineBreak - 1 : lineBreak;
 }
 
-/** Where each item starts in the brackets that open at `open`, and where those end. */
-export function skimBrackets(text: string, open: number): { starts: number[]; end: number } {
-  const starts: number[] = [];
+/** White space, or the backslash that continues a line. */
+export const isBlank = (code: number): boolean => code <= 32 || code === 92;
+
+/** The start of the next token. */
+export function skipFiller(text: string, from: number): number {
+  let at = from;
+  for (; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === 35) at = endOfLine(text, at);
+    else if (!isBlank(code)) return at;
+  }
+  return text.length;
+}
+
+/** The end of the brackets that open at `open`. Where each item in them starts is added to `starts`. */
+export function endOfBrackets(text: string, open: number, starts?: number[]): number {
   let at = open;
-  for (let depth = 0; at < text.length; at = search(depth > 1 ? NESTED_STOPS : ITEM_STOPS, text, at + 1)) {
+  for (
+    let depth = 0;
+    at < text.length;
+    at = search(starts && depth < 2 ? ITEM_STOPS : NESTED_STOPS, text, at + 1)
+  ) {
     const character = text[at];
     if (character === '#') at = endOfLine(text, at);
     else if (character === '"' || character === "'") at = skipString(text, at) - 1;
     else if (character === '(' || character === '[' || character === '{') depth++;
     else if (character !== ',' && --depth === 0) break;
-    if (at !== open && character !== ',') continue;
-    FILLER.lastIndex = at + 1;
-    FILLER.test(text);
-    if (text[FILLER.lastIndex] !== ')') starts.push(FILLER.lastIndex);
+    if (!starts || (at !== open && character !== ',')) continue;
+    const start = skipFiller(text, at + 1);
+    if (text[start] !== ')') starts.push(start);
   }
-  return { starts, end: at + 1 };
+  return at + 1;
 }

@@ -1,5 +1,7 @@
+import { isWordAt } from '../../engine/text.js';
+import { matchesAt } from '../../engine/trigger.js';
 import type { Range } from '../../engine/types.js';
-import { skimBrackets, skipString } from './skim.js';
+import { endOfBrackets, skipFiller, skipString } from './skim.js';
 
 /** A piece of code. A group is a pair of brackets with all that they hold. */
 export interface Token extends Range {
@@ -8,22 +10,35 @@ export interface Token extends Range {
   readonly text: string;
 }
 
-const TOKEN =
-  /(?:[\s\\]|#.*)*(?:([rbuft]{0,2}['"])|([([{])|(\d[\w.]*)|([\w\x80-\uffff]+)|((?:[-+*/%&|^@<>=!:]|\/\/|\*\*|<<|>>)=|->|[^]))/iy;
+const STRING_PREFIX = /^[rbuft]{0,2}$/i;
+const LONG_OPERATOR = /(?:[-+*/%&|^@<>=!:]|\/\/|\*\*|<<|>>)=|->/y;
+
+const isNameAt = (text: string, at: number): boolean => isWordAt(text, at) || text.charCodeAt(at) > 127;
+const isQuote = (character: string | undefined): boolean => character === '"' || character === "'";
+
+function tokenAt(text: string, start: number): Token {
+  const first = text.charAt(start);
+  if (first === '(' || first === '[' || first === '{')
+    return { kind: 'group', text: first, start, end: endOfBrackets(text, start) };
+  const isNumber = first >= '0' && first <= '9';
+  let end = start;
+  while (isNameAt(text, end) || (isNumber && text[end] === '.')) end++;
+  const word = text.slice(start, end);
+  if (isQuote(text[end]) && STRING_PREFIX.test(word))
+    return { kind: 'string', text: '', start, end: skipString(text, end) };
+  if (word) return { kind: isNumber ? 'number' : 'name', text: word, start, end };
+  end = matchesAt(LONG_OPERATOR, text, start) ? LONG_OPERATOR.lastIndex : start + 1;
+  return { kind: 'operator', text: text.slice(start, end), start, end };
+}
 
 /** The tokens of a stretch of code, without entering brackets. This needs no parser, so any thread can do it. */
 export function tokensIn(text: string, { start, end }: Range, limit = Infinity): Token[] {
   const tokens: Token[] = [];
-  for (let at = start; at < end && tokens.length < limit;) {
-    TOKEN.lastIndex = at;
-    const [, quote, bracket, number, name, operator] = TOKEN.exec(text) ?? [];
-    const lexeme = quote ?? bracket ?? number ?? name ?? operator;
-    const from = TOKEN.lastIndex - (lexeme?.length ?? 0);
-    if (!lexeme || from >= end) break;
-    if (quote) at = skipString(text, TOKEN.lastIndex - 1);
-    else at = bracket ? skimBrackets(text, from).end : TOKEN.lastIndex;
-    const kind = name ? 'name' : operator ? 'operator' : bracket ? 'group' : quote ? 'string' : 'number';
-    tokens.push({ kind, text: quote ? '' : lexeme, start: from, end: at });
+  const stop = Math.min(end, text.length);
+  for (let at = skipFiller(text, start); at < stop && tokens.length < limit;) {
+    const token = tokenAt(text, at);
+    tokens.push(token);
+    at = token.end < stop ? skipFiller(text, token.end) : stop;
   }
   return tokens;
 }

@@ -1,17 +1,34 @@
 import { cached } from '../../engine/collections.js';
-import { isWordAt, perText, wordOffsets } from '../../engine/text.js';
+import { holding, isWordAt, perText, wordOffsets } from '../../engine/text.js';
 import type { Document, Range } from '../../engine/types.js';
 import { lexedOf } from './lexer.js';
 import { definedAt, lineIndexAt, lineOf } from './outline.js';
-import { endOfLine, skimBrackets } from './skim.js';
+import { endOfBrackets, isBlank, skipFiller } from './skim.js';
 import { type Token, tokensIn } from './tokens.js';
 
 /** An argument of a call, or an item of a list. */
-export interface Item {
-  readonly start: number;
-  readonly keyword: string | undefined;
+export class Item {
+  constructor(
+    private readonly document: Document,
+    readonly start: number,
+    private readonly end: number,
+  ) {}
+
+  /** `*` for one that is spread. */
+  get keyword(): string | undefined {
+    return this.name?.text ?? (this.document.text[this.start] === '*' ? '*' : undefined);
+  }
+
   /** Its value. */
-  tokens(): Token[];
+  tokens(): Token[] {
+    const value = { start: (this.name?.nextStart ?? this.start - 1) + 1, end: this.end };
+    return tokensIn(this.document.text, value).filter(({ text }) => text !== ',');
+  }
+
+  private get name(): Word | undefined {
+    const word = Word.after(this.document, this.start);
+    return word?.isAssigned ? word : undefined;
+  }
 }
 
 /** A `def` or `class` line with the decorators above it. */
@@ -26,32 +43,41 @@ export interface Heading extends Range {
 const MAX_VALUE_TOKENS = 24;
 const linesOf = perText(() => new Map<number, Token[]>());
 const wordsOf = perText(() => new Map<string, readonly Word[]>());
-const isBlank = (code: number): boolean => code <= 32 || code === 92;
+const listsOf = perText(() => new Map<number, List>());
+const MAX_COMMENT_LINES = 50;
 
-function skipForward(text: string, from: number): number {
-  let at = from;
-  while (isBlank(text.charCodeAt(at)) || text[at] === '#')
-    at = text[at] === '#' ? endOfLine(text, at) : at + 1;
-  return at;
-}
-
+/** The end of the token before `from`. */
 function skipBack(text: string, from: number): number {
-  let at = from;
-  while (isBlank(text.charCodeAt(at - 1))) at--;
-  return at;
+  for (let at = from, lines = 0; ; lines++) {
+    let isLineAbove = false;
+    for (; at > 0 && isBlank(text.charCodeAt(at - 1)); at--) isLineAbove ||= text[at - 1] === '\n';
+    const start = isLineAbove ? text.lastIndexOf('\n', at - 1) + 1 : at;
+    const line = text.slice(start, at);
+    if (!line.includes('#')) return at;
+    const end = tokensIn(line.replace(/[([{]/g, ','), { start: 0, end: line.length }).at(-1)?.end;
+    if (end !== undefined || lines > MAX_COMMENT_LINES) return start + (end ?? 0);
+    at = start;
+  }
 }
 
-/** The items in the brackets that open at `open`, and where those end. */
-export function itemsIn(document: Document, open: number): { items: Item[]; end: number } {
-  const { starts, end } = skimBrackets(document.text, open);
-  const items = starts.map((start, index): Item => {
-    const name = Word.after(document, start);
-    const isNamed = name?.isAssigned ?? false;
-    const value = { start: name && isNamed ? name.nextStart + 1 : start, end: starts[index + 1] ?? end - 1 };
-    const tokens = (): Token[] => tokensIn(document.text, value).filter(({ text }) => text !== ',');
-    return { start, keyword: isNamed ? name?.text : document.text[start] === '*' ? '*' : undefined, tokens };
-  });
-  return { items, end };
+/** What a pair of brackets holds, and where it ends. */
+interface List {
+  readonly items: readonly Item[];
+  readonly end: number;
+}
+
+function readList(document: Document, open: number): List {
+  const { text } = document;
+  const starts: number[] = [];
+  const end = endOfBrackets(text, open, starts);
+  return {
+    items: starts.map((start, index) => new Item(document, start, starts[index + 1] ?? end - 1)),
+    end,
+  };
+}
+
+export function itemsIn(document: Document, open: number): List {
+  return cached(listsOf(document), open, () => readList(document, open));
 }
 
 const headingsOf = perText(() => new Map<number, Heading | undefined>());
@@ -92,13 +118,15 @@ function readHeading(document: Document, index: number): Heading | undefined {
 /** A name in a file, with the tokens around it. This needs no parser, so any thread can use it. It may stand in prose. */
 export class Word {
   readonly end: number;
+  private readonly code: string;
 
   constructor(
     readonly document: Document,
     readonly start: number,
   ) {
+    this.code = document.text;
     let end = start;
-    while (isWordAt(document.text, end)) end++;
+    while (isWordAt(this.code, end)) end++;
     this.end = end;
   }
 
@@ -110,7 +138,7 @@ export class Word {
 
   /** The next token, if it is a name. */
   static after(document: Document, offset: number): Word | undefined {
-    const start = skipForward(document.text, offset);
+    const start = skipFiller(document.text, offset);
     return isWordAt(document.text, start) ? new Word(document, start) : undefined;
   }
 
@@ -122,33 +150,34 @@ export class Word {
   }
 
   get text(): string {
-    return this.document.text.slice(this.start, this.end);
+    return this.code.slice(this.start, this.end);
   }
 
   get nextStart(): number {
-    return skipForward(this.document.text, this.end);
+    return skipFiller(this.code, this.end);
   }
 
   /** The name or the sign that follows. */
   get next(): string {
-    return Word.after(this.document, this.end)?.text ?? this.document.text.charAt(this.nextStart);
+    const start = this.nextStart;
+    return isWordAt(this.code, start) ? new Word(this.document, start).text : this.code.charAt(start);
   }
 
   get isAttribute(): boolean {
-    return this.document.text[skipBack(this.document.text, this.start) - 1] === '.';
+    const { code: text } = this;
+    const end = skipBack(text, this.start);
+    return text[end - 1] === '.' && text[end - 2] !== '.';
   }
 
   /** The name before its dot. */
   get owner(): Word | undefined {
-    return this.isAttribute
-      ? Word.before(this.document, skipBack(this.document.text, this.start) - 1)
-      : undefined;
+    return this.isAttribute ? Word.before(this.document, skipBack(this.code, this.start) - 1) : undefined;
   }
 
   /** The name after its dot. */
   get member(): Word | undefined {
     const dot = this.nextStart;
-    return this.document.text[dot] === '.' ? Word.after(this.document, dot + 1) : undefined;
+    return this.code[dot] === '.' ? Word.after(this.document, dot + 1) : undefined;
   }
 
   /** The first name of the dotted name that holds it. */
@@ -182,15 +211,15 @@ export class Word {
   }
 
   get isDecorator(): boolean {
-    return this.document.text[skipBack(this.document.text, this.root.start) - 1] === '@';
+    return this.code[skipBack(this.code, this.root.start) - 1] === '@';
   }
 
   get isCalled(): boolean {
-    return this.document.text[this.nextStart] === '(';
+    return this.code[this.nextStart] === '(';
   }
 
   get isAssigned(): boolean {
-    const { text } = this.document;
+    const { code: text } = this;
     return text[this.nextStart] === '=' && text[this.nextStart + 1] !== '=';
   }
 
@@ -198,13 +227,13 @@ export class Word {
   get alias(): string | undefined {
     const keyword = Word.after(
       this.document,
-      this.isCalled ? skimBrackets(this.document.text, this.nextStart).end : this.end,
+      this.isCalled ? itemsIn(this.document, this.nextStart).end : this.end,
     );
     return keyword?.text === 'as' ? keyword.next : undefined;
   }
 
   /** Empty if it is not called. */
-  get arguments(): Item[] {
+  get arguments(): readonly Item[] {
     return this.isCalled ? itemsIn(this.document, this.nextStart).items : [];
   }
 
@@ -214,17 +243,19 @@ export class Word {
 
   /** The first tokens of what is assigned to it, as a variable or as a keyword. */
   get value(): Token[] {
-    const { text } = this.document;
+    const { code: text } = this;
     if (!this.isAssigned && this.next !== ':') return [];
-    const tokens = tokensIn(text, { start: this.end, end: text.length }, MAX_VALUE_TOKENS);
-    const isPast = ({ text: sign, start }: Token, index: number): boolean =>
-      [',', ')', ';'].includes(sign) ||
-      (tokens[index - 1]?.kind !== 'operator' &&
-        text.slice(tokens[index - 1]?.end ?? start, start).includes('\n'));
-    const own = tokens.slice(0, tokens.some(isPast) ? tokens.findIndex(isPast) : undefined);
-    return own.some((token) => token.text === '=')
-      ? own.slice(own.findIndex((token) => token.text === '=') + 1)
-      : [];
+    const tokens: Token[] = [];
+    for (let at = this.end; tokens.length < MAX_VALUE_TOKENS;) {
+      const start = skipFiller(text, at);
+      const isNewLine = tokens.at(-1)?.kind !== 'operator' && text.slice(at, start).includes('\n');
+      const [token] = isNewLine ? [] : tokensIn(text, { start, end: text.length }, 1);
+      if (!token || [',', ')', ';'].includes(token.text)) break;
+      tokens.push(token);
+      at = token.end;
+    }
+    const sign = tokens.findIndex((token) => token.text === '=');
+    return sign === -1 ? [] : tokens.slice(sign + 1);
   }
 
   /** The tokens of its logical line. */
@@ -232,7 +263,7 @@ export class Word {
     const { lines } = lexedOf(this.document);
     const line = lineOf(lines, this.lineIndex);
     if (!line || line.start > this.start) return [];
-    return cached(linesOf(this.document), line.start, () => tokensIn(this.document.text, line));
+    return cached(linesOf(this.document), line.start, () => tokensIn(this.code, line));
   }
 
   /** The definition in whose header or decorators it stands. */
@@ -240,10 +271,16 @@ export class Word {
     return headingAt(this.document, this.lineIndex);
   }
 
+  /** False in a comment, and in a string that is outside all brackets. */
+  get isInCode(): boolean {
+    const kind = holding(this.line, this.start)?.kind;
+    return kind !== undefined && kind !== 'string';
+  }
+
   /** Whether it stands on a line that starts with `@`. */
   get isInDecorators(): boolean {
     const start = lexedOf(this.document).lines.starts[this.lineIndex] ?? Infinity;
-    return start <= this.start && this.document.text[start] === '@';
+    return start <= this.start && this.code[start] === '@';
   }
 
   /** The functions and classes around it, innermost first. */

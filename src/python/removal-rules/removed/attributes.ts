@@ -1,7 +1,7 @@
 import { lazily, unique } from '../../../engine/collections.js';
 import { hasWord } from '../../../engine/text.js';
 import type { Scan, Trigger } from '../../../engine/trigger.js';
-import type { Report } from '../../../engine/types.js';
+import type { Document, Report } from '../../../engine/types.js';
 import { FACTS, type Life, lostIn } from '../../../facts/index.js';
 import { definesAttribute, isGuarded } from '../../checking/guards.js';
 import { type Context, report } from '../../checking/rule.js';
@@ -22,6 +22,7 @@ import {
 } from '../../syntax/expressions.js';
 import type { Node } from '../../syntax/node.js';
 import { tryCatching } from '../../syntax/statements.js';
+import { targetsAmong } from '../../syntax/summary.js';
 import { Word } from '../../syntax/word.js';
 import { ADVICE, adviceFor, HAS_OWN_RULE } from './advice.js';
 
@@ -66,12 +67,13 @@ function isPlugin(scan: Scan): boolean {
   );
 }
 
-function comesFromRequest({ document, text }: Word): boolean {
-  const isAssignedOne = ({ value }: Word): boolean => value[0]?.text === 'request';
-  return (
-    text === 'request' ||
-    (Word.all(document, 'request').length > 0 && Word.all(document, text).some(isAssignedOne))
-  );
+/** `request`, and the variables that take something from it. */
+function requestHoldersIn(document: Document): Set<string> {
+  const taken = Word.all(document, 'request').filter(({ variable }) => variable !== undefined);
+  return new Set([
+    'request',
+    ...taken.flatMap(({ variable = '', line }) => [variable, ...targetsAmong(document.text, line)]),
+  ]);
 }
 
 export const LOST_ATTRIBUTES: Trigger = {
@@ -84,8 +86,9 @@ export const LOST_ATTRIBUTES: Trigger = {
   ],
   find(scan) {
     const holdsObjects = lazily(() => isPlugin(scan));
+    const holders = lazily(() => requestHoldersIn(scan.document));
     const mayBeOnObject = (word: Word): boolean =>
-      comesFromRequest(word.root) ||
+      holders().has(word.root.text) ||
       (isUsualName(word.owner?.text ?? '') && importsOf(scan.document).mentionsPytest) ||
       mayBePytests(word) ||
       holdsObjects();
