@@ -20,36 +20,26 @@ export interface Round {
   readonly withdrawn: ReadonlyMap<Fix, string>;
 }
 
-/** Hears of a file's new text before that is checked. */
-type OnText = (after: Document) => unknown;
-
 async function rewriteFile(
   inspector: Inspector,
   workspace: Workspace,
   before: Document,
   own: readonly Edit[],
-  onText?: OnText,
 ): Promise<Rewrite> {
   const frontEnd = await inspector.frontEnd(before.path);
   const tidy =
     (await frontEnd.reformat?.(before, own, inspector.options.settingsFor(before.path), workspace)) ?? own;
   const edits = tidy.map((edit) => withLocalLineEnds(before, edit));
   const after = { path: before.path, text: applyEdits(before.text, edits) };
-  onText?.(after);
+
   return { before, after, edits, fault: faultOf(frontEnd, before, after, edits) };
 }
 
-/** All files at once, so that some are checked while others wait for the formatter. */
-function rewrite(
-  inspector: Inspector,
-  workspace: Workspace,
-  edits: EditSet,
-  onText?: OnText,
-): Promise<Rewrite[]> {
+function rewrite(inspector: Inspector, workspace: Workspace, edits: EditSet): Promise<Rewrite[]> {
   return Promise.all(
     [...edits.byPath].flatMap(([path, own]) => {
       const before = workspace.document(path);
-      return before ? [rewriteFile(inspector, workspace, before, own, onText)] : [];
+      return before ? [rewriteFile(inspector, workspace, before, own)] : [];
     }),
   );
 }
@@ -97,13 +87,12 @@ export async function applyFixes(
   inspector: Inspector,
   workspace: Workspace,
   fixes: readonly Fix[],
-  onText?: OnText,
 ): Promise<Round> {
   const withdrawn = new Map<Fix, string>();
   for (;;) {
     const edits = new EditSet();
     const applied = fixes.filter((fix) => !withdrawn.has(fix) && edits.add(fix.edits));
-    const rewrites = await rewrite(inspector, workspace, edits, onText);
+    const rewrites = await rewrite(inspector, workspace, edits);
     const faults = await faultsOf(inspector, workspace, rewrites);
     if (faults.size === 0) return { rewrites, applied: new Set(applied), withdrawn };
     const found = [];

@@ -2,7 +2,7 @@ import { cached, compareText, unique } from './collections.js';
 import type { Pin } from './declarations.js';
 import type { FileError } from './errors.js';
 import { applyFixes, type Round } from './guard.js';
-import { hasNews, type Hits, type Inspection, type Inspector } from './inspector.js';
+import { hasNews, type Inspection, type Inspector } from './inspector.js';
 import { type FileResult, Ledger } from './ledger.js';
 import type { Document, Finding, Fix } from './types.js';
 import { blockerOf } from './verdict.js';
@@ -29,26 +29,21 @@ export type Chooser = (finding: Finding, originalStart: number) => true | string
 interface MigrateOptions {
   /** The first pass, if it has been made. */
   readonly known?: Inspections;
-  readonly search?: Search;
+  /** Takes the later passes to other threads. `changed` are the new texts since the last. */
+  readonly reinspect?: (paths: readonly string[], changed: readonly Document[]) => Promise<Inspections>;
   readonly choose?: Chooser;
 }
 
 export type Inspections = ReadonlyMap<string, Inspection>;
 
-/** Runs the triggers on another thread, once for each text. Undefined leaves that to the inspector. */
-type Search = (document: Document) => Promise<Hits | undefined>;
-
 async function inspectAll(
   inspector: Inspector,
   workspace: Workspace,
   paths: readonly string[],
-  search?: Search,
 ): Promise<Inspections> {
-  const documents = paths.flatMap((path) => workspace.document(path) ?? []);
-  const hits = search ? documents.map(search) : [];
   const inspections = new Map<string, Inspection>();
-  for (const [index, document] of documents.entries()) {
-    const inspection = await inspector.inspect(document, workspace, await hits[index]);
+  for (const document of paths.flatMap((path) => workspace.document(path) ?? [])) {
+    const inspection = await inspector.inspect(document, workspace);
     if (hasNews(inspection)) inspections.set(document.path, inspection);
   }
   return inspections;
@@ -76,7 +71,7 @@ function giveUp(fixes: readonly Fix[]): Round {
 export async function migrate(
   inspector: Inspector,
   start: Workspace,
-  { known, search, choose }: MigrateOptions = {},
+  { known, reinspect, choose }: MigrateOptions = {},
 ): Promise<Migration> {
   const ledgers = new Map<string, Ledger>();
   const ledgerOf = (document: Document): Ledger => cached(ledgers, document.path, () => new Ledger(document));
@@ -111,7 +106,7 @@ export async function migrate(
     for (const each of findings.filter(({ impact }) => impact === 'breaks'))
       floors.set(homeOf(each), newestOf([floors.get(homeOf(each)), each.since]));
     const fixes = unique(findings.flatMap((each) => (blocker(each) ? [] : (each.fix ?? []))));
-    const tried = pass > MAX_PASSES ? giveUp(fixes) : await applyFixes(inspector, workspace, fixes, search);
+    const tried = pass > MAX_PASSES ? giveUp(fixes) : await applyFixes(inspector, workspace, fixes);
     const round = { ...tried, withdrawn: new Map([...tried.withdrawn, ...refused]) };
     const wanted = new Set(fixes);
 
@@ -131,9 +126,10 @@ export async function migrate(
 
     for (const rewrite of round.rewrites) ledgerOf(rewrite.before).advance(rewrite);
     for (const fix of round.applied) links.push(unique(fix.edits.map((edit) => edit.path)));
-    workspace = workspace.with(round.rewrites.map((rewrite) => rewrite.after));
+    const changed = round.rewrites.map((rewrite) => rewrite.after);
+    workspace = workspace.with(changed);
     paths = start.targets.filter((path) => ledgers.has(path));
-    inspections = await inspectAll(inspector, workspace, paths, search);
+    inspections = await (reinspect?.(paths, changed) ?? inspectAll(inspector, workspace, paths));
   }
 
   return {

@@ -81,8 +81,6 @@ export interface RuleInfo {
   readonly changedIn: string;
   /** Its legacy code fails aloud, so a certain finding proves that the suite comes from an older pytest. */
   readonly isProof?: true | undefined;
-  /** What it finds depends on the pytest that the suite comes from. */
-  readonly asksVersion?: true;
   readonly fixes: 'yes' | 'unsafe' | 'no' | 'note';
   /** One line about all subjects of the rule's asides in a project. */
   readonly noteOn?: (subjects: readonly string[]) => string;

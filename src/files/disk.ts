@@ -26,6 +26,9 @@ interface ReadFailure {
 
 /** A file above the size limit is still searched for legacy code, up to this. */
 const MAX_SEARCHED_BYTES = 200_000_000;
+/** Reading a project of this size again would cost more than keeping it. */
+const KEPT_BYTES = 40_000_000;
+let bytesRead = 0;
 let scratch = Buffer.alloc(0);
 
 /** The result is valid until the next call: one buffer serves all reads, which spares the collector. */
@@ -40,6 +43,7 @@ function readBytes(path: string): { bytes: Buffer; stamp: string } {
     for (let count = -1; count !== 0 && length < size; length += count) {
       count = readSync(descriptor, scratch, length, size - length, length);
     }
+    bytesRead += length;
     return { bytes: scratch.subarray(0, length), stamp: stampOf(stats) };
   } finally {
     closeSync(descriptor);
@@ -90,7 +94,7 @@ class DeferredFile implements StoredFile {
   }
 
   release(): void {
-    this.stored = undefined;
+    if (bytesRead > KEPT_BYTES) this.stored = undefined;
   }
 
   /** To other files, one that can no longer be read is empty. Its own turn reports it. */
@@ -122,8 +126,9 @@ export class Disk implements Storage {
   }
 
   /** For a file that another thread could read. This one reads it only if its text is used. */
-  defer(path: string): void {
+  defer(path: string): Document | undefined {
     cached(this.files, path, () => new DeferredFile(path));
+    return this.read(path);
   }
 
   /** Like `read`, but the text can be released. */
@@ -136,9 +141,9 @@ export class Disk implements Storage {
   }
 
   /** A released text is read again if it is used again. It may have changed by then, so keep no offsets into it. */
-  release(paths: readonly string[]): void {
-    for (const file of paths.map((path) => this.files.get(path)))
-      if (file instanceof DeferredFile) file.release();
+  release(path: string): void {
+    const file = this.files.get(path);
+    if (file instanceof DeferredFile) file.release();
   }
 
   /** A new view of the disk. Files that have not changed keep their identity, and so their parse. */

@@ -10,7 +10,7 @@ const UNWRAPPED = 10_000;
 /** Whole lines that a formatter can take alone. */
 export interface Unit extends Range {
   /** Undefined where the formatter refuses the text. */
-  format(text: string, lineLength: number): Promise<string | undefined>;
+  format(text: string, lineLength: number): Promise<string | undefined> | string | undefined;
 }
 
 /** A formatter lays out again only what no longer fits, or may now fit on fewer lines. */

@@ -41,8 +41,11 @@ export async function workspaceMigration(
   const outcomes = migration.files.flatMap((file) => file.outcomes.before);
   const left = outcomes.filter(({ status }) => status !== 'fixed').length;
   const unreadable = candidates.filter((path) => !workspace.document(path));
-  const skipped = [...discovery.errors, ...migration.errors, ...session.screen([...barred, ...unreadable])];
-  const names = skipped.slice(0, NAMED_FILES).map(({ path }) => basename(path));
+  const skipped = [
+    ...[...discovery.errors, ...migration.errors].map(({ path }) => path),
+    ...[...barred, ...unreadable].filter((path) => session.suspect(path)),
+  ];
+  const names = skipped.slice(0, NAMED_FILES).map((path) => basename(path));
   const parts = [
     changes.length > 0 &&
       `Can fix ${plural(outcomes.length - left, 'site')} in ${plural(changes.length, 'file')}.`,

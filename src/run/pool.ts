@@ -1,102 +1,104 @@
 import { availableParallelism } from 'node:os';
-import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
-import { memoized } from '../engine/collections.js';
-import type { Inspection } from '../engine/inspector.js';
 import { type Inspections, migrate, type Migration } from '../engine/migrate.js';
 import type { Document } from '../engine/types.js';
-import { formatElsewhere } from '../python/edit/ruff.js';
-import { BATCH_SIZE, batchAt, batchesOf, type Setup, Stage } from './batches.js';
-import { RULES } from './catalogue.js';
-import { Helpers } from './helpers.js';
-import type { Screening } from './messages.js';
-import type { Session, Suspect } from './session.js';
+import { python } from '../python/index.js';
+import { claims, worklistOf } from './claims.js';
+import { Helper, type Setup } from './helpers.js';
+import type { Session } from './session.js';
+import { type News, type Products, type Stage, Stages } from './stages.js';
+import type { Inspection } from '../engine/inspector.js';
 
-// A thread starts cold, which fewer files than this do not repay.
-const MIN_FILES_FOR_THREAD = 1000;
+// A thread starts cold, which fewer Python files than this do not repay.
+const MIN_FILES_FOR_THREAD = 500;
 
 type Progress = ((done: number, total: number) => void) | undefined;
 
-/** One helper keeps this thread busy; more would only add their memory. */
-export function defaultJobs(fileCount: number): number {
+/** Each thread holds what it has learned of the project, so more than two would cost much memory. */
+function defaultJobs(fileCount: number): number {
   return fileCount >= MIN_FILES_FOR_THREAD ? Math.min(2, availableParallelism()) : 1;
 }
 
-/** The search for legacy code that proves a version is cheap once all hits are known, so such files go last. */
-const asksVersion = ({ hits }: Suspect): boolean =>
-  RULES.some((rule) => rule.asksVersion && hits?.has(rule.id));
+/** Shares out each stage among this thread and its helpers. The result does not depend on who took what. */
+class Pool {
+  private readonly stages: Stages;
+  private readonly helpers: readonly Helper[];
 
-const batchCount = ({ length }: readonly string[]): number => Math.ceil(length / BATCH_SIZE);
-
-/** The helpers search for triggers. This thread runs the rules where they hit, and searches while it has nothing else. */
-async function firstPass(
-  session: Session,
-  setup: Setup,
-  helpers: Helpers,
-  onProgress: Progress,
-): Promise<Inspections> {
-  const { targets } = setup;
-  const open = new Set(Array.from({ length: batchCount(targets) }, (_, index) => index));
-  const own = batchesOf(setup, Stage.Screen);
-  const screenHere = (): Screening | undefined => {
-    const index = own.next().value?.index ?? (helpers.hasLostOne ? [...open][0] : undefined);
-    if (index === undefined) return undefined;
-    const suspects = session.screen(batchAt(targets, index));
-    session.disk.release(
-      batchAt(targets, index).filter((path) => !suspects.some((each) => each.path === path)),
+  constructor(
+    session: Session,
+    setup: Setup,
+    private readonly count: number,
+  ) {
+    this.stages = new Stages(session);
+    this.helpers = Array.from(
+      { length: count - 1 },
+      (_, at) => new Helper({ ...setup, seat: { index: at + 1, count } }),
     );
-    return { kind: 'screening', index, suspects };
-  };
-  const inspections = new Map<string, Inspection>();
-  const inspect = async (suspects: readonly Suspect[]): Promise<void> => {
-    for (const suspect of suspects) {
-      const inspection = await session.inspect(suspect);
-      if (inspection) inspections.set(suspect.path, inspection);
-    }
-  };
-  const suspects: Suspect[] = [];
-  let done = 0;
-  while (open.size > 0) {
-    const next = helpers.screenings.shift() ?? screenHere();
-    if (next && open.delete(next.index)) {
-      suspects.push(...next.suspects);
-      await inspect(next.suspects.filter((each) => !asksVersion(each)));
-      onProgress?.((done += batchAt(targets, next.index).length), targets.length);
-    }
-    if (helpers.areAlive) await (next ? nextTurn() : pause(1));
   }
-  session.remember(suspects);
-  await inspect(suspects.filter(asksVersion));
-  return inspections;
+
+  /** In the order of `paths`. */
+  async run<S extends Stage>(
+    stage: S,
+    paths: readonly string[],
+    news: News,
+    onProgress?: Progress,
+  ): Promise<Map<string, Products[S]>> {
+    const worklist = worklistOf(paths);
+    const answers = this.helpers.map((helper) => helper.work({ news, stage, worklist }));
+    this.stages.learn(news);
+    const products = new Map<string, Products[S]>();
+    const make = async (path: string): Promise<unknown> =>
+      products.set(path, await this.stages.make[stage](path));
+    for (const path of claims(worklist, { index: 0, count: this.count })) {
+      await make(path);
+      onProgress?.(Math.min(paths.length, products.size * this.count), paths.length);
+    }
+    // A helper that is still starting has claimed nothing, and is not waited for.
+    for (const answer of answers)
+      if (products.size < paths.length)
+        for (const [path, product] of await answer) products.set(path, product as Products[S]);
+    // What a helper took to its grave.
+    for (const path of paths) if (!products.has(path)) await make(path);
+    return new Map(paths.map((path) => [path, products.get(path) as Products[S]]));
+  }
+
+  async inspect(paths: readonly string[], news: News, onProgress?: Progress): Promise<Inspections> {
+    const inspections = new Map<string, Inspection>();
+    for (const [path, product] of await this.run('findings', paths, news, onProgress)) {
+      const { inspection } = this.stages.isCurrent(product) ? product : await this.stages.make.findings(path);
+      if (inspection) inspections.set(path, inspection);
+    }
+    return inspections;
+  }
+
+  stop(): void {
+    for (const helper of this.helpers) helper.stop();
+  }
 }
 
-/** Migrates with the help of `jobs - 1` other threads. The result does not depend on who took what. */
 export async function migrateTargets(
   session: Session,
-  run: Omit<Setup, 'taken'>,
-  jobs: number,
+  setup: Setup,
+  jobs: number | undefined,
   onProgress: Progress,
 ): Promise<Migration> {
-  const setup = {
-    ...run,
-    taken: new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT)),
-  };
-  const helpers = new Helpers(session, setup, Math.min(jobs, batchCount(run.targets)) - 1);
+  const { targets } = setup;
+  const shared = targets.filter((path) => python.owns(path));
+  const pool = new Pool(
+    session,
+    setup,
+    Math.max(1, Math.min(jobs ?? defaultJobs(shared.length), shared.length)),
+  );
   try {
-    for (const { paths } of helpers.areAlive ? batchesOf(setup, Stage.Digest) : []) {
-      helpers.share(session.digest(paths));
-      // Few of them will be needed here again.
-      session.disk.release(paths);
-      await nextTurn();
-    }
-    const inspections = await firstPass(session, setup, helpers, onProgress);
-    if (!helpers.areAlive) return await migrate(session.inspector, session.workspace, { known: inspections });
-    formatElsewhere((about) => helpers.ask({ kind: 'format', about }));
-    const search = memoized(({ path, text }: Document) =>
-      helpers.ask({ kind: 'triggered', about: { path, text } }).catch(() => undefined),
+    const imports = await pool.run('imports', shared, {});
+    const hits = await pool.run('hits', targets, { imports }, onProgress);
+    const known = await pool.inspect(
+      targets.filter((path) => hits.get(path)),
+      { hits },
     );
-    return await migrate(session.inspector, session.workspace, { known: inspections, search });
+    const reinspect = (paths: readonly string[], changed: readonly Document[]): Promise<Inspections> =>
+      pool.inspect(paths, { changed });
+    return await migrate(session.inspector, session.workspace, { known, reinspect });
   } finally {
-    formatElsewhere(undefined);
-    helpers.stop();
+    pool.stop();
   }
 }

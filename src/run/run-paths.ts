@@ -8,7 +8,7 @@ import type { Disk } from '../files/disk.js';
 import { plainUtf8 } from '../files/encoding.js';
 import { type Replacement, replaceTogether } from '../files/write.js';
 import { discover, type Discovery, realPath } from './discover.js';
-import { defaultJobs, migrateTargets } from './pool.js';
+import { migrateTargets } from './pool.js';
 import { remarksOn } from './remarks.js';
 import type { FileOutcome, RunResult } from './result.js';
 import { Session } from './session.js';
@@ -57,12 +57,7 @@ export async function runPaths(paths: readonly string[], run: RunOptions): Promi
   const { disk, anchors, targets, named } = discovery;
   const session = new Session(discovery, run.ignoreTriggers);
   const setup = { options: run.options, cwd, anchors, targets, named, listings: disk.walker.listings };
-  const migration = await migrateTargets(
-    session,
-    setup,
-    run.jobs ?? defaultJobs(targets.length),
-    run.onProgress,
-  );
+  const migration = await migrateTargets(session, setup, run.jobs, run.onProgress);
 
   const remarks = remarksOn(session.inspector, session.workspace, migration);
   const failures: FileError[] = [];

@@ -17,15 +17,8 @@ export interface Scope {
 
 /** A file that needs a closer look, with the triggers' hits in the version that was searched. */
 export interface Suspect {
-  readonly path: string;
   readonly stamp?: string;
   readonly hits?: Hits;
-}
-
-/** What the project index needs from a file. */
-export interface Digest {
-  readonly path: string;
-  readonly imports: Imports;
 }
 
 const NO_HITS: Hits = new Map();
@@ -36,6 +29,7 @@ export class Session {
   readonly inspector: Inspector;
   readonly disk: Disk;
   private readonly named: ReadonlySet<string>;
+  private suspects: ReadonlyMap<string, Suspect | undefined> = new Map();
 
   constructor(scope: Scope, ignoreTriggers = false) {
     const targets = new Set(scope.targets);
@@ -47,62 +41,57 @@ export class Session {
     this.inspector = createInspector(scope.disk, scope.configuration, whyOutOfReach, ignoreTriggers);
   }
 
-  digest(paths: readonly string[]): Digest[] {
-    return paths.flatMap((path) => {
-      const [reader, file] = [importReaderOf(path), this.disk.readForNow(path)];
-      return reader && file ? { path, imports: reader.importsOf(file) } : [];
-    });
+  importsOf(path: string): Imports | undefined {
+    const file = this.disk.readForNow(path);
+    const imports = file && importReaderOf(path)?.importsOf(file);
+    this.disk.release(path);
+    return imports;
   }
 
-  /** Takes the digests of another thread. */
-  adopt(digests: readonly Digest[]): void {
-    const { disk } = this;
-    for (const { path, imports } of digests) {
-      disk.defer(path);
-      const file = disk.read(path);
+  /** Takes what other threads have read. This one reads such a file only if it needs the text. */
+  adopt(importsByPath: ReadonlyMap<string, Imports | undefined>): void {
+    for (const [path, imports] of importsByPath) {
+      const file = imports && this.disk.defer(path);
       if (file) importReaderOf(path)?.adopt(file, imports);
     }
   }
 
-  /** Searches the text of stored files, and gives those where there may be something to do. */
-  screen(paths: readonly string[]): Suspect[] {
-    return paths.flatMap((path) => this.suspect(path) ?? []);
-  }
-
-  /** Takes the outcome of screening all targets, so that no question about the project searches them again. */
-  remember(suspects: readonly Suspect[]): void {
-    const clear = this.workspace.targets.map((path): [string, Hits] => [path, NO_HITS]);
-    this.inspector.screened = new Map([...clear, ...suspects.map(({ path, hits }) => [path, hits] as const)]);
+  /** Takes the outcome of searching all targets, so that no question about the project searches them again. */
+  remember(suspects: ReadonlyMap<string, Suspect | undefined>): void {
+    this.suspects = suspects;
+    this.inspector.screened = new Map(
+      [...suspects].map(([path, suspect]) => [path, suspect ? suspect.hits : NO_HITS]),
+    );
   }
 
   /** Undefined if there is nothing to say. */
-  async inspect({ path, stamp, hits }: Suspect): Promise<Inspection | undefined> {
-    const file = this.disk.load(path);
+  async inspect(path: string, view: Workspace): Promise<Inspection | undefined> {
+    const [file, suspect] = [this.disk.load(path), this.suspects.get(path)];
     if ('cause' in file) return { findings: [], error: file.cause };
-    const inspection = await this.inspector.inspect(
-      file,
-      this.workspace,
-      stamp === file.stamp ? hits : undefined,
-    );
+    const changed = view.overlay.get(path);
+    const hits = !changed && suspect?.stamp === file.stamp ? suspect.hits : undefined;
+    const inspection = await this.inspector.inspect(changed ?? file, view, hits);
     return hasNews(inspection) ? inspection : undefined;
   }
 
-  private suspect(path: string): Suspect | undefined {
+  /** Searches the text of a stored file. Undefined if there is surely nothing to do. */
+  suspect(path: string): Suspect | undefined {
     const file = this.disk.load(path);
     try {
       if (!('cause' in file)) {
         const hits = this.inspector.triggered(file, this.workspace);
-        return hits.size > 0 ? { path, stamp: file.stamp, hits } : undefined;
+        if (hits.size === 0) this.disk.release(path);
+        return hits.size > 0 ? { stamp: file.stamp, hits } : undefined;
       }
       // Projects keep undecodable samples and huge data on purpose; one with nothing that breaks is no concern of a walk.
       const text = this.named.has(path) ? undefined : file.roughText;
       return text === undefined ||
         this.inspector.breakingAmong(this.inspector.triggered({ path, text }, this.workspace)).length > 0
-        ? { path }
+        ? {}
         : undefined;
     } catch {
       // The inspection meets the same fault, and reports it.
-      return { path };
+      return {};
     }
   }
 }

@@ -16,7 +16,7 @@ import { tidied } from './tidy.js';
 const MAX_UNIT_LENGTH = 200_000;
 const MAX_LINE_LENGTH = 320;
 
-function format(code: string, { style, document }: Source, lineLength: number): Promise<string | undefined> {
+function format(code: string, { style, document }: Source, lineLength: number): string | undefined {
   const usesTabs = style.indent.startsWith('\t');
   const options = {
     'line-length': Math.min(lineLength, MAX_LINE_LENGTH),
@@ -28,7 +28,7 @@ function format(code: string, { style, document }: Source, lineLength: number): 
         pythonFormatOf(document.path).ruffFormat['skip-magic-trailing-comma'] === true,
     },
   };
-  return formatWithRuff({ code, options });
+  return formatWithRuff(code, options);
 }
 
 /** The stand-in code that makes some lines a whole module: blocks around them, a clause before, a body after. */
@@ -66,9 +66,9 @@ function unitOf(file: PythonFile, source: Source, edit: Edit): Unit | undefined 
   if (!code || !holds(code) || code.end - code.start > MAX_UNIT_LENGTH) return undefined;
   return {
     ...source.wholeLines(code),
-    async format(text, lineLength) {
+    format(text, lineLength) {
       const { prefix, suffix } = scaffoldFor(source, code);
-      const formatted = await format(prefix + text + suffix, source, lineLength);
+      const formatted = format(prefix + text + suffix, source, lineLength);
       if (!formatted?.startsWith(prefix) || !formatted.endsWith(suffix)) return undefined;
       return formatted.slice(prefix.length, formatted.length - suffix.length).replace(/^\n+/, '');
     },

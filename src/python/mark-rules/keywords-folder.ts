@@ -110,7 +110,6 @@ tests in \`tests/slow/\`. The rule acts only where the project has such a folder
       after: `def test_known(request):\n    assert request.node.get_closest_marker("xfail") is None\n`,
     },
   ],
-  asksVersion: true,
   trigger: nodeAttributes(['keywords']),
   modern: MODERN_LOOKUP,
   check: (context) =>

@@ -41,7 +41,6 @@ lookup into a test. Membership tests are still valid and stay. So does a suite t
       after: `def size_of(request):\n    marker = request.node.get_closest_marker("size")\n    return marker.args[0] if marker else 10\n`,
     },
   ],
-  asksVersion: true,
   trigger: nodeAttributes(['keywords']),
   modern: MODERN_LOOKUP,
   check: (context) =>

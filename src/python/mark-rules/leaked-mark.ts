@@ -87,7 +87,6 @@ class with that base. Those tests no longer have them. One note counts them (wit
       after: `import pytest\n\n\nclass Base:\n    def test_get(self):\n        pass\n\n\n@pytest.mark.xfail\nclass TestDisk(Base):\n    pass\n\n\n@pytest.mark.xfail\nclass TestTape(Base):\n    pass\n`,
     },
   ],
-  asksVersion: true,
   trigger: { words: ['mark', 'pytestmark'], find },
   check,
 };

@@ -131,7 +131,6 @@ pytest 5.0 or later is left alone, and so is a search that may pass as it is in 
       after: `import pytest\n\nwith pytest.raises(ValueError) as caught:\n    int("x")\nassert "invalid literal" in str(caught.value)\n`,
     },
   ],
-  asksVersion: true,
   trigger: {
     words: ['raises'],
     find(scan) {

@@ -102,7 +102,6 @@ made a fixture twice is reported.`,
       after: `from unittest import mock\n\nimport pytest\n\n\n@pytest.fixture\ndef kiln():\n    return mock.Mock()\n`,
     },
   ],
-  asksVersion: true,
   trigger: wordsWhere(FIXTURE_WORDS, (word) => (word.isDecorator ? isAmongDecorators(word) : word.isCalled)),
   failsWith: ['ValueError', 'Failed'],
   check: (context) => [

@@ -54,7 +54,6 @@ rule acts on a hook that still takes \`path\`, and in a suite that is known to c
       after: `def pytest_ignore_collect(path):\n    return path.basename == "drafts" or None\n`,
     },
   ],
-  asksVersion: true,
   trigger: { words: ['pytest_ignore_collect'] },
   check: (context) =>
     context

@@ -81,7 +81,6 @@ that order. Where the releases differ and the suite's is unknown, the fix is uns
       after: `class TestItems:\n    def setup_method(self):\n        self.items = []\n\n    def test_empty(self):\n        assert not self.items\n`,
     },
   ],
-  asksVersion: true,
   trigger: { words: HOOKS, find, followsImports: true },
   check: (context) => [
     ...context

@@ -54,7 +54,6 @@ inner run, the exit status of a command line that the project's own options refu
       after: `def test_error(testdir):\n    testdir.runpytest().assert_outcomes(errors=1)\n`,
     },
   ],
-  asksVersion: true,
   trigger: { words: [...METHODS, ...FIXTURES], find },
   modern: ['errors'],
   failsWith: ['TypeError', 'KeyError', 'AttributeError'],

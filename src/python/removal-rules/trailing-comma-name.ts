@@ -63,7 +63,6 @@ where a row cannot be spread that way, or the suite comes from an older pytest. 
       after: `import pytest\n\npytestmark = pytest.mark.parametrize("n", [1, 2])\n`,
     },
   ],
-  asksVersion: true,
   trigger: {
     words: ['parametrize'],
     find: (scan) =>

@@ -1,4 +1,4 @@
-import { unique } from '../../../engine/collections.js';
+import { compareText, unique } from '../../../engine/collections.js';
 import type { Binding } from '../../names/bindings.js';
 import { fixtureDecoratorOf } from '../../names/marks.js';
 import {
@@ -68,7 +68,10 @@ export class Family {
   ) {
     const definesHook = (member: Node): boolean =>
       HOOKS.some((hook) => ownBindings(project, member, hook).length > 0);
-    this.members = familyOf(project, owner, definesHook);
+    this.members = familyOf(project, owner, definesHook).sort(
+      // The plan must not depend on which member is met first.
+      (a, b) => compareText(a.file.path, b.file.path) || a.start - b.start,
+    );
     const collected = unique(
       this.members.filter(definesHook).flatMap((member) => testClassesOf(project, member)),
     );
