@@ -22,10 +22,12 @@ export interface EmbeddedFile {
 /** The files that one test writes. */
 export interface EmbeddedProject {
   readonly files: readonly EmbeddedFile[];
-  /** The test expects an error or a warning of them, so an old form may be there on purpose. */
-  readonly expectsTrouble: boolean;
-  /** The test expects line numbers in the output. */
-  readonly countsLines: boolean;
+  expectations(): {
+    /** The test expects an error or a warning of them, so an old form may be there on purpose. */
+    readonly expectsTrouble: boolean;
+    /** The test expects line numbers in the output. */
+    readonly countsLines: boolean;
+  };
 }
 
 /** Where such files seem to stand. No configuration of the outer project applies there. */
@@ -63,7 +65,7 @@ export function liftFix(
     ({ file: { document }, edits: own }) =>
       lineCount(applyEdits(document.text, own)) !== lineCount(document.text),
   );
-  return { ...fix, edits, unsafe: fix.unsafe === true || (project.countsLines && movesLines) };
+  return { ...fix, edits, unsafe: fix.unsafe === true || (movesLines && project.expectations().countsLines) };
 }
 
 /** Whether legacy code in a string is a fault, is what its test is about, or may be either. */
@@ -74,11 +76,11 @@ function intentOf(
   from: () => Provenance,
 ): 'fault' | 'on purpose' | 'unclear' {
   if (impact === 'untidy') return 'on purpose';
-  if (impact === 'deprecated') return project.expectsTrouble ? 'on purpose' : 'fault';
+  if (impact === 'deprecated') return project.expectations().expectsTrouble ? 'on purpose' : 'fault';
   const { range, isCertain } = from();
   const isOld = predates(range, changedIn);
-  if (isOld === false && (isCertain ?? project.expectsTrouble)) return 'on purpose';
-  return isOld === undefined && project.expectsTrouble ? 'unclear' : 'fault';
+  if (isOld === false && (isCertain ?? project.expectations().expectsTrouble)) return 'on purpose';
+  return isOld === undefined && project.expectations().expectsTrouble ? 'unclear' : 'fault';
 }
 
 /** A report on a file in a string, whose fix has been lifted, as it stands in the outer file. */

@@ -49,6 +49,20 @@ async function inspectAll(
   return inspections;
 }
 
+/** The files to inspect again: those of a package that has changed, and those whose fixes edit one. */
+function staleAmong(
+  inspector: Inspector,
+  paths: readonly string[],
+  last: Inspections,
+  changed: readonly Document[],
+): Set<string> {
+  const homeOf = (path: string): string | undefined => inspector.declarationsFor(path)?.home;
+  const homes = new Set(changed.map(({ path }) => homeOf(path)));
+  const editedBy = (path: string): string[] =>
+    last.get(path)?.findings.flatMap(({ fix }) => fix?.edits.map((edit) => edit.path) ?? []) ?? [];
+  return new Set(paths.filter((path) => [path, ...editedBy(path)].some((each) => homes.has(homeOf(each)))));
+}
+
 function settle(ledger: Ledger, findings: readonly Finding[], wanted: ReadonlySet<Fix>, round: Round): void {
   const [applied, deferred, left]: [Finding[], Finding[], Finding[]] = [[], [], []];
   for (const finding of findings) {
@@ -129,7 +143,10 @@ export async function migrate(
     const changed = round.rewrites.map((rewrite) => rewrite.after);
     workspace = workspace.with(changed);
     paths = start.targets.filter((path) => ledgers.has(path));
-    inspections = await (reinspect?.(paths, changed) ?? inspectAll(inspector, workspace, paths));
+    const stale = staleAmong(inspector, paths, inspections, changed);
+    const kept = [...inspections].filter(([path]) => ledgers.has(path) && !stale.has(path));
+    const fresh = await (reinspect?.([...stale], changed) ?? inspectAll(inspector, workspace, [...stale]));
+    inspections = new Map([...kept, ...fresh]);
   }
 
   return {

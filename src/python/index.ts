@@ -58,6 +58,7 @@ const frontEnd: FrontEnd = {
     const context = contextOf(request);
     const { project, file } = context;
     return (rule?.check(context) ?? []).flatMap((found) => {
+      if (found.aside !== undefined) return found;
       const node = file.nodeSpanning(found);
       return !rule || isInVersionShim(project, node, rule.modern)
         ? []

@@ -1,5 +1,5 @@
 import { basename, join } from 'node:path';
-import { groupBy, unique } from '../../engine/collections.js';
+import { groupBy, lazily, unique } from '../../engine/collections.js';
 import { EMBEDDED_ROOT, type EmbeddedProject } from '../../engine/embedded.js';
 import { contains, hasWord } from '../../engine/text.js';
 import type { Context } from '../checking/rule.js';
@@ -119,7 +119,7 @@ const TROUBLE = /error|warning|deprecat|not supported|no longer|invalid|cannot/i
 function expectationsOf(
   tests: readonly Node[],
   written: readonly Node[],
-): Pick<EmbeddedProject, 'expectsTrouble' | 'countsLines'> {
+): ReturnType<EmbeddedProject['expectations']> {
   const nodes = tests
     .flatMap((test) => descendantsOf(test))
     .filter((node) => !written.some((each) => contains(each, node)));
@@ -178,20 +178,16 @@ export function embeddedIn(
         ({ node, path, template, isFragment }) =>
           new EmbeddedString(node, path, template, source.style.lineLength, isFragment),
       );
-      return embedded.length > 0
-        ? {
-            files: embedded,
-            ...expectationsOf(
-              unique([
-                test,
-                ...files.flatMap(
-                  ({ node }) => node.enclosing('decorated_definition', 'function_definition') ?? [],
-                ),
-              ]),
-              files.map(({ node }) => node),
-            ),
-          }
-        : [];
+      const writers = files.flatMap(
+        ({ node }) => node.enclosing('decorated_definition', 'function_definition') ?? [],
+      );
+      const expectations = lazily(() =>
+        expectationsOf(
+          unique([test, ...writers]),
+          files.map(({ node }) => node),
+        ),
+      );
+      return embedded.length > 0 ? { files: embedded, expectations } : [];
     },
   );
 }

@@ -36,7 +36,7 @@ function find(scan: Scan): number[] {
 }
 
 function check({ project, file, nodes, comesFromBefore }: Context): Report[] {
-  const isOld = comesFromBefore('4.1');
+  const isOld = project.isOrigin && comesFromBefore('4.1');
   if (isOld === false) return [];
   const owners = [
     ...nodes('class_definition'),

@@ -1,12 +1,12 @@
 import { dirname } from 'node:path';
 import { linesOption, listOption, pytestConfigOf, registeredMarks } from '../../config/pytest-config.js';
 import { remembered } from '../../config/read.js';
-import { groupBy, memoized, uniqueBy } from '../../engine/collections.js';
+import { groupBy, memoized } from '../../engine/collections.js';
 import { plural, someOf } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
 import type { Document, Report } from '../../engine/types.js';
 import { BUILT_IN_MARKS, PLUGIN_MARKS } from '../../marks/known-marks.js';
-import { type Context, type Extra, type PythonRule, report } from '../checking/rule.js';
+import { type Context, type PythonRule, report } from '../checking/rule.js';
 import { startsOf, wordsIn } from '../checking/triggers.js';
 import { markOf } from '../names/marks.js';
 import { words } from '../names/well-known.js';
@@ -14,7 +14,6 @@ import { isConftest } from '../project/modules.js';
 import { Project } from '../project/project.js';
 import { isCollectedFile } from '../suite/discovery.js';
 import { COMPUTED_MARK, marksRegisteredInCode } from '../suite/registered.js';
-import { lastName } from '../syntax/expressions.js';
 import { Word } from '../syntax/word.js';
 
 /** Plugins that bring no mark, or only those that we know. */
@@ -72,44 +71,51 @@ function find(scan: Scan): number[] {
   const names = wordsIn(scan, 'mark').flatMap((word) =>
     word.isAttribute || word.isDecorator ? (word.member ?? []) : [],
   );
-  // The first use of each name is enough, but one in a comment or a string may stand before it.
+  // The first use of each name is enough, since the rule finds the others itself.
   return [...groupBy(names, ({ text }) => text)].flatMap(([name, own]) =>
     isKnown(scan.document.path, name) || isRegisteredAbove(scan, name)
       ? []
-      : startsOf(own.slice(0, 3).flatMap(({ owner }) => owner ?? [])),
+      : startsOf(own.slice(0, 1).flatMap(({ owner }) => owner ?? [])),
   );
+}
+
+/** The first use of each unknown mark. The usual spelling needs no parse. */
+function usesIn({ project, file }: Context): Word[] {
+  const isMark = (name: Word): boolean => {
+    const { root } = name;
+    if (!name.isInCode) return false;
+    const access =
+      name.owner?.owner?.start === root.start && root.text === 'pytest'
+        ? undefined
+        : file.nodeAt(name.start).parent;
+    return !access || markOf(project, access)?.name === name.text;
+  };
+  const names = Word.all(file.document, 'mark')
+    .flatMap(({ member }) => member ?? [])
+    .filter(({ text }) => !text.startsWith('_') && !isKnown(file.path, text));
+  return [...groupBy(names, ({ text }) => text).values()].flatMap((own) => own.find(isMark) ?? []);
 }
 
 function check(context: Context): Report[] {
   const { project, file, declared } = context;
-  const uses = context
-    .nodes('attribute')
-    .filter(
-      (access) =>
-        lastName(access.child('object')) === 'mark' &&
-        !isKnown(file.path, lastName(access) ?? '') &&
-        markOf(project, access)?.name === lastName(access),
-    );
+  const isRefused = isStrict(context) && (isConftest(file.path) || isCollectedFile(project, file.path));
+  const uses = isRefused || project.isOrigin ? usesIn(context) : [];
   const inCode = uses.length > 0 ? marksRegisteredInCode(project, file.path) : new Set();
   // A plugin that we do not know, or code that computes its marks, may register any.
   const isSure = (): boolean =>
     !inCode.has(COMPUTED_MARK) &&
     ![...declared.requires()].some((name) => name.startsWith('pytest-') && !KNOWN_PLUGINS.has(name));
-  return uniqueBy(uses, lastName)
-    .filter((access) => !inCode.has(lastName(access) ?? ''))
-    .map((access) => {
-      const extra: Extra =
-        isStrict(context) && isSure() && (isConftest(file.path) || isCollectedFile(project, file.path))
-          ? { impact: 'breaks' }
-          : { aside: lastName(access) };
-      return report(
-        access,
-        `the mark ${lastName(access)} is not registered, which this configuration refuses`,
+  return uses
+    .filter(({ text }) => !inCode.has(text))
+    .map(({ root, end, text }) =>
+      report(
+        { start: root.start, end },
+        `the mark ${text} is not registered, which this configuration refuses`,
         'Run "mark-migrate marks --register .".',
         undefined,
-        extra,
-      );
-    });
+        isRefused && isSure() ? { impact: 'breaks' } : { aside: text },
+      ),
+    );
 }
 
 export const unregisteredMark: PythonRule = {

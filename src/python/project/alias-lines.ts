@@ -112,9 +112,9 @@ export function aliasesIn(document: Document, imported: Imported): Aliases {
       return [];
     const { line } = word;
     if (
-      !word.isInCode ||
       spent.has(line) ||
       holding(argumentListsOf(line), word.start) ||
+      !word.isInCode ||
       !isWholeValue(word)
     )
       return [];

@@ -26,6 +26,11 @@ export class Project extends ProjectView<PythonFile> {
     this.modules = origin?.modules ?? new Modules(workspace, this.graph);
   }
 
+  /** Notes on a whole project are about its files as they were given, so later views need not work them out. */
+  get isOrigin(): boolean {
+    return this.workspace.origin === this.workspace;
+  }
+
   file(path: string): PythonFile | undefined {
     return this.parsed(this.workspace.document(path));
   }

@@ -5,11 +5,10 @@ import type { Document, Edit, Range } from '../../engine/types.js';
 import { type Lexed, lexedOf } from './lexer.js';
 import { descendantsOf, Node } from './node.js';
 import { headOf, lineIndexAt, type Span, spansOf } from './outline.js';
-import { isValidPython, parseInto } from './parser.js';
+import { isValidPython, shapesOf } from './parser.js';
 
 export const UNREADABLE = 'ERROR';
 const NO_LINES: Range = { start: -1, end: -1 };
-const LEAVES = new Set(['identifier', 'integer', 'float', 'true', 'false', 'none']);
 
 /** The module, or a definition's body. Each statement is parsed when it is first needed. */
 export class LazyBlock extends Node {
@@ -83,22 +82,24 @@ export class LazyBlock extends Node {
     const { headEnd, body } = span;
     const { module, shift } = this.framed(span, code);
     const statements: Node[] = [];
-    const isValid = parseInto<Node>(module, this, (parent, kind, role, from, to) => {
+    const shapes = shapesOf(module);
+    // By depth. The stand-in for a body has no node, and so neither has what it holds.
+    const parents: (Node | undefined)[] = [this];
+    for (const { kind, role, depth, start: from, end: to } of shapes ?? []) {
+      const parent = parents[depth];
       const start = from + shift;
-      const end = to + shift;
-      if (parent === this && (start < span.start || kind === 'block')) return this;
-      if (start >= headEnd && kind === 'block') {
+      let node: Node | undefined;
+      if (parent === this && (start < span.start || kind === 'block')) node = parent;
+      else if (parent && start >= headEnd && kind === 'block')
         parent.adopt(new LazyBlock(file, parent, body ?? NO_LINES));
-        return undefined;
+      else if (parent) {
+        node = new Node(file, kind, role, parent, start, to + shift > headEnd ? span.end : to + shift);
+        if (parent === this) statements.push(node);
+        else parent.adopt(node);
       }
-      const node = new Node(file, kind, role, parent, start, end > headEnd ? span.end : end);
-      if (parent === this) statements.push(node);
-      else parent.adopt(node);
-      return LEAVES.has(kind) || (kind === 'string' && !/^r?[ft]/i.test(file.text.slice(start, start + 2)))
-        ? undefined
-        : node;
-    });
-    return isValid ? statements : undefined;
+      parents[depth + 1] = node;
+    }
+    return shapes && statements;
   }
 }
 

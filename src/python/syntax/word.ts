@@ -1,10 +1,10 @@
-import { cached } from '../../engine/collections.js';
+import { cached, memoized } from '../../engine/collections.js';
 import { holding, isWordAt, perText, wordOffsets } from '../../engine/text.js';
 import type { Document, Range } from '../../engine/types.js';
 import { lexedOf } from './lexer.js';
 import { definedAt, lineIndexAt, lineOf } from './outline.js';
 import { endOfBrackets, isBlank, skipFiller } from './skim.js';
-import { type Token, tokensIn } from './tokens.js';
+import { type Token, tokensIn, tokensInside } from './tokens.js';
 
 /** An argument of a call, or an item of a list. */
 export class Item {
@@ -44,6 +44,7 @@ const MAX_VALUE_TOKENS = 24;
 const linesOf = perText(() => new Map<number, Token[]>());
 const wordsOf = perText(() => new Map<string, readonly Word[]>());
 const listsOf = perText(() => new Map<number, List>());
+const groupsOf = perText(({ text }) => memoized((group: Token) => tokensInside(text, group)));
 const MAX_COMMENT_LINES = 50;
 
 /** The end of the token before `from`. */
@@ -271,10 +272,11 @@ export class Word {
     return headingAt(this.document, this.lineIndex);
   }
 
-  /** False in a comment, and in a string that is outside all brackets. */
+  /** False in a comment or a string. */
   get isInCode(): boolean {
-    const kind = holding(this.line, this.start)?.kind;
-    return kind !== undefined && kind !== 'string';
+    let token = holding(this.line, this.start);
+    while (token?.kind === 'group') token = holding(groupsOf(this.document)(token), this.start);
+    return token !== undefined && token.kind !== 'string';
   }
 
   /** Whether it stands on a line that starts with `@`. */
