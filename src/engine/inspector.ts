@@ -5,13 +5,20 @@ import { applyEdits, withLocalLineEnds } from './edits.js';
 import { type EmbeddedProject, liftFix, liftReport, workspaceOfEmbedded } from './embedded.js';
 import { causeOf, InputError } from './errors.js';
 import type { CheckRequest, FrontEnd, Language } from './language.js';
-import { narrowedBy, OLDEST_CHANGE_OF_MEANING, type Proof, strongestProof } from './provenance.js';
+import {
+  firstProof,
+  isOpenToProof,
+  narrowedBy,
+  type Proof,
+  proofRulesOf,
+  strongestProof,
+} from './provenance.js';
 import { mayHoldSuppressions, Suppressions } from './suppression.js';
 import { lineAt } from './text.js';
 import { createScanner, type Trigger } from './trigger.js';
 import type { Document, Edit, Finding, Fix, Report, RuleInfo, Settings } from './types.js';
 import { weigh } from './verdict.js';
-import { predates, seriesOf } from './version.js';
+import { seriesOf } from './version.js';
 import type { Workspace } from './workspace.js';
 
 interface EngineOptions {
@@ -73,8 +80,8 @@ type Reported = readonly (readonly [RuleInfo, readonly Report[]])[];
 
 /** Runs the rules on one file and says what they found. It changes nothing. */
 export class Inspector {
-  /** The hits in stored files that have been searched already. */
-  screened: ReadonlyMap<string, Hits | undefined> = new Map();
+  /** For the stored files that have been examined already. */
+  proofs: ReadonlyMap<string, Proof | undefined> = new Map();
   private readonly suppressions = new WeakMap<Document, Suppressions>();
 
   constructor(readonly options: EngineOptions) {}
@@ -100,17 +107,21 @@ export class Inspector {
   /** Which pytest a file comes from. With a workspace its project's code counts too, once the front end is loaded. */
   provenanceOf(path: string, workspace?: Workspace): Provenance {
     const { fromVersion } = this.options.settingsFor(path);
+    const { recorded, pinned, home } = this.options.declarationsFor(path);
     if (fromVersion)
       return { range: seriesOf(fromVersion), sources: [], reason: 'from-version', isCertain: true };
-    const { recorded, pinned, home } = this.options.declarationsFor(path);
-    if (recorded || !workspace || predates(pinned.range, OLDEST_CHANGE_OF_MEANING)) return recorded ?? pinned;
+    if (!workspace || !isOpenToProof(recorded ?? pinned)) return recorded ?? pinned;
     const { origin } = workspace;
     const belongs = (other: string): boolean =>
       other.startsWith(home) && this.declarationsFor(other)?.home === home && !this.options.isExcluded(other);
+    const prove = (other: string, rules: readonly RuleInfo[]): Proof | undefined => {
+      if (!this.proofs.has(other))
+        return belongs(other) ? this.proofIn(other, origin, undefined, rules) : undefined;
+      const proof = this.proofs.get(other);
+      return proof && rules.some(({ id }) => id === proof.rule) && belongs(other) ? proof : undefined;
+    };
     const search = (): Proof | undefined =>
-      strongestProof(origin.projectFiles(path).filter(belongs), this.options.rules, (other, rules) =>
-        this.proofIn(other, origin, rules),
-      );
+      strongestProof(origin.projectFiles(path), this.options.rules, prove);
     return narrowedBy(pinned, cached(proofsIn(origin), home, search));
   }
 
@@ -255,48 +266,34 @@ export class Inspector {
     });
   }
 
-  private proofIn(path: string, workspace: Workspace, rules: readonly RuleInfo[]): Proof | undefined {
-    const known = this.screened.get(path);
-    const isClear = ({ id }: RuleInfo): boolean =>
-      known?.has(id) === false && this.options.settingsFor(path).rules.has(id);
-    const suspected = rules.filter((rule) => !isClear(rule));
-    if (suspected.length === 0) return undefined;
-    const [document, language] = [workspace.document(path), this.languageOf(path)];
-    const frontEnd = loaded.get(language);
+  /** The proof of the oldest of `rules` in a stored file. `known` spares searching it again. */
+  proofIn(
+    path: string,
+    workspace: Workspace,
+    known?: Hits,
+    rules = proofRulesOf(this.options.rules),
+  ): Proof | undefined {
+    const settings = this.options.settingsFor(path);
+    const suspected = rules.filter(({ id }) => !known || known.has(id) || !settings.rules.has(id));
+    const language = this.languageOf(path);
+    const [frontEnd, document] = [loaded.get(language), suspected.length > 0 && workspace.document(path)];
     if (!document || !frontEnd) return undefined;
     const request = {
       document,
       workspace,
       // How the marks stack proves nothing, and is a question about the whole suite.
-      settings: { ...this.options.settingsFor(path), mergedMarks: 'closest' as const },
+      settings: { ...settings, mergedMarks: 'closest' as const },
       declared: this.options.declarationsFor(path),
       isWanted: () => true,
       from: () => ({ range: {}, sources: [] }),
     };
-    try {
-      const scan = lazily(() => scannerOf(language)(document, workspace));
-      for (const { id, changedIn } of suspected) {
-        const trigger = language.triggers.get(id);
-        const hits = known?.get(id) ?? (trigger ? scan()(trigger) : []);
-        const proof = (hits.length > 0 ? frontEnd.check(id, { ...request, hits }) : []).find(
-          (report) =>
-            report.fix &&
-            !report.fix.unsafe &&
-            !report.impact &&
-            !this.suppressionsOf(frontEnd, document).covers(id, report),
-        );
-        if (proof)
-          return {
-            rule: id,
-            below: proof.changedIn ?? changedIn,
-            path,
-            line: lineAt(document, proof.start).number,
-          };
-      }
-    } catch {
-      // The file's own turn reports the fault.
-    }
-    return undefined;
+    const scan = lazily(() => scannerOf(language)(document, workspace));
+    return firstProof(document, suspected, (id) => {
+      const trigger = language.triggers.get(id);
+      const hits = known?.get(id) ?? (trigger ? scan()(trigger) : []);
+      const reports = hits.length > 0 ? frontEnd.check(id, { ...request, hits }) : [];
+      return reports.filter((report) => !this.suppressionsOf(frontEnd, document).covers(id, report));
+    });
   }
 
   /** The fix as it will be applied, or why it cannot be. */

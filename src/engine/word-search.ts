@@ -67,11 +67,19 @@ function candidates(table: Int32Array, quads: Int32Array): number[] {
   return found;
 }
 
-/** Finds where each of many ASCII words stands whole in a text. A word that ends in `_` is a prefix. */
+/** Up to four characters of the word at `start`, as a number. */
+function beginningOf(text: string, start: number): number {
+  let code = 0;
+  for (let at = start; at < start + 4 && isWordAt(text, at); at++) code = (code << 7) | text.charCodeAt(at);
+  return code;
+}
+
+/** Finds where each of many ASCII words stands whole in a text. A word that ends in `_` is a prefix, of four characters or more. */
 export function createWordSearch(words: readonly string[]): (text: string) => Map<string, number[]> {
   const choices = words.map((word) => escapeRegExp(word) + (isPrefix(word) ? '' : '\\b'));
   const anywhere = new RegExp(`\\b(?:${choices.join('|')})`, 'g');
   const [whole, prefixes] = [new Set(words), words.filter(isPrefix)];
+  const beginnings = new Set(words.map((word) => beginningOf(word, 0)));
   let table: Int32Array | undefined;
   let searched = 0;
   return (text) => {
@@ -83,7 +91,7 @@ export function createWordSearch(words: readonly string[]): (text: string) => Ma
     }
     for (const candidate of candidates((table ??= pairTable(words)), quadsOf(text))) {
       const start = isWordAt(text, candidate - 1) ? candidate - 1 : candidate;
-      if (isWordAt(text, start - 1)) continue;
+      if (!beginnings.has(beginningOf(text, start)) || isWordAt(text, start - 1)) continue;
       let end = start;
       while (isWordAt(text, end)) end++;
       const word = prefixes.find((prefix) => text.startsWith(prefix, start)) ?? text.slice(start, end);

@@ -91,10 +91,9 @@ export async function migrateTargets(
   try {
     const imports = await pool.run('imports', shared, {});
     const hits = await pool.run('hits', targets, { imports }, onProgress);
-    const known = await pool.inspect(
-      targets.filter((path) => hits.get(path)),
-      { hits },
-    );
+    const suspects = targets.filter((path) => hits.get(path));
+    const proofs = await pool.run('proofs', suspects, { hits });
+    const known = await pool.inspect(suspects, { proofs });
     const reinspect = (paths: readonly string[], changed: readonly Document[]): Promise<Inspections> =>
       pool.inspect(paths, { changed });
     return await migrate(session.inspector, session.workspace, { known, reinspect });

@@ -1,9 +1,10 @@
 import type { Configuration } from '../config/configuration.js';
 import { hasNews, type Hits, type Inspection, type Inspector } from '../engine/inspector.js';
+import { type Proof, isOpenToProof, proofRulesOf } from '../engine/provenance.js';
 import type { Workspace } from '../engine/workspace.js';
 import type { Disk } from '../files/disk.js';
 import type { Imports } from '../project/imports.js';
-import { importReaderOf } from './catalogue.js';
+import { importReaderOf, RULES } from './catalogue.js';
 import { workspaceOf } from './discover.js';
 import { createInspector } from './inspector.js';
 
@@ -20,8 +21,6 @@ export interface Suspect {
   readonly stamp?: string;
   readonly hits?: Hits;
 }
-
-const NO_HITS: Hits = new Map();
 
 /** The engine, set up for the files of one run. */
 export class Session {
@@ -48,7 +47,7 @@ export class Session {
     return imports;
   }
 
-  /** Takes what other threads have read. This one reads such a file only if it needs the text. */
+  /** Takes what all threads have read. A file is read again only if its text is needed. */
   adopt(importsByPath: ReadonlyMap<string, Imports | undefined>): void {
     for (const [path, imports] of importsByPath) {
       const file = imports && this.disk.defer(path);
@@ -56,20 +55,35 @@ export class Session {
     }
   }
 
-  /** Takes the outcome of searching all targets, so that no question about the project searches them again. */
+  /** Takes the outcome of searching all targets. */
   remember(suspects: ReadonlyMap<string, Suspect | undefined>): void {
     this.suspects = suspects;
-    this.inspector.screened = new Map(
-      [...suspects].map(([path, suspect]) => [path, suspect ? suspect.hits : NO_HITS]),
-    );
+  }
+
+  /** What a suspect's legacy code proves about the pytest that it comes from. */
+  async proofIn(path: string): Promise<Proof | undefined> {
+    const { inspector } = this;
+    if (!inspector.declarationsFor(path) || !isOpenToProof(inspector.provenanceOf(path))) return undefined;
+    await inspector.frontEnd(path);
+    return inspector.proofIn(path, this.workspace, this.hitsIn(path));
+  }
+
+  /** Takes those of all suspects, so that no thread has to examine the project again. */
+  rememberProofs(proofs: ReadonlyMap<string, Proof | undefined>): void {
+    const { settingsFor } = this.inspector.options;
+    // A rule that is turned off was not searched for, and still proves.
+    const searchedForAll = (path: string): boolean =>
+      proofRulesOf(RULES).every(({ id }) => settingsFor(path).rules.has(id));
+    const paths = [...this.suspects.keys()].filter((path) => proofs.has(path) || searchedForAll(path));
+    this.inspector.proofs = new Map(paths.map((path) => [path, proofs.get(path)]));
   }
 
   /** Undefined if there is nothing to say. */
   async inspect(path: string, view: Workspace): Promise<Inspection | undefined> {
-    const [file, suspect] = [this.disk.load(path), this.suspects.get(path)];
+    const file = this.disk.load(path);
     if ('cause' in file) return { findings: [], error: file.cause };
     const changed = view.overlay.get(path);
-    const hits = !changed && suspect?.stamp === file.stamp ? suspect.hits : undefined;
+    const hits = changed ? undefined : this.hitsIn(path);
     const inspection = await this.inspector.inspect(changed ?? file, view, hits);
     return hasNews(inspection) ? inspection : undefined;
   }
@@ -93,5 +107,10 @@ export class Session {
       // The inspection meets the same fault, and reports it.
       return {};
     }
+  }
+
+  private hitsIn(path: string): Hits | undefined {
+    const suspect = this.suspects.get(path);
+    return suspect?.stamp === this.disk.read(path)?.stamp ? suspect?.hits : undefined;
   }
 }

@@ -1,5 +1,6 @@
 import { unique } from '../engine/collections.js';
 import type { Inspection } from '../engine/inspector.js';
+import type { Proof } from '../engine/provenance.js';
 import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
 import type { Imports } from '../project/imports.js';
@@ -15,6 +16,7 @@ export interface Stamped {
 export interface Products {
   imports: Imports | undefined;
   hits: Suspect | undefined;
+  proofs: Proof | undefined;
   findings: Stamped;
 }
 
@@ -24,6 +26,7 @@ export type Stage = keyof Products;
 export interface News {
   readonly imports?: ReadonlyMap<string, Imports | undefined>;
   readonly hits?: ReadonlyMap<string, Suspect | undefined>;
+  readonly proofs?: ReadonlyMap<string, Proof | undefined>;
   /** The files that the last fixes changed. */
   readonly changed?: readonly Document[];
 }
@@ -36,15 +39,17 @@ export class Stages {
     this.view = session.workspace;
   }
 
-  learn({ imports, hits, changed = [] }: News): void {
+  learn({ imports, hits, proofs, changed = [] }: News): void {
     if (imports) this.session.adopt(imports);
     if (hits) this.session.remember(hits);
+    if (proofs) this.session.rememberProofs(proofs);
     if (changed.length > 0) this.view = this.view.with(changed);
   }
 
   readonly make: { readonly [S in Stage]: (path: string) => Products[S] | Promise<Products[S]> } = {
     imports: (path) => this.session.importsOf(path),
     hits: (path) => this.session.suspect(path),
+    proofs: (path) => this.session.proofIn(path),
     findings: async (path) => {
       const inspection = await this.session.inspect(path, this.view);
       // Only the editor asks for an alternative, and a function cannot be sent.

@@ -23,6 +23,7 @@ interface PythonImports extends Imports {
   /** The names that it takes from pytest or gives to it; `*` for all. */
   readonly fromPytest: readonly string[];
   readonly mentionsPytest: boolean;
+  readonly mayRegisterMarks: boolean;
 }
 
 /** The module that `from <module> import` reads in the file at `path`. */
@@ -65,6 +66,7 @@ function readImports(document: Document): PythonImports {
     dotted: detached(dotted),
     fromPytest: detached(fromPytest),
     mentionsPytest,
+    mayRegisterMarks: hasWord(text, 'addinivalue_line'),
   };
 }
 

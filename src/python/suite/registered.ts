@@ -1,3 +1,4 @@
+import { importsOf } from '../names/imports.js';
 import { meaningsOf } from '../names/resolve.js';
 import { valuesOf } from '../names/uses.js';
 import type { Project } from '../project/project.js';
@@ -41,7 +42,7 @@ export const COMPUTED_MARK = '?';
 export function marksRegisteredInCode(project: Project, path: string): ReadonlySet<string> {
   return project.graph.once('registered marks', path, () => {
     const calls = project
-      .files(project.graph.mentioning('addinivalue_line', path))
+      .files(project.graph.where('registers marks', path, (each) => importsOf(each).mayRegisterMarks))
       .flatMap((file) => file.identifiers('addinivalue_line'))
       .flatMap((name) => callOf(name.parent) ?? []);
     return new Set(

@@ -106,11 +106,14 @@ function readHeading(document: Document, index: number): Heading | undefined {
   const name = line && definedAt(text, line.start);
   if (!name) return undefined;
   while (isDecorator(first - 1)) first--;
-  const decorators = lines.starts.slice(first, own).flatMap((at) => Word.after(document, at + 1)?.last ?? []);
+
   return {
-    ...line,
+    start: line.start,
+    end: line.end,
     name,
-    decorators,
+    get decorators() {
+      return lines.starts.slice(first, own).flatMap((at) => Word.after(document, at + 1)?.last ?? []);
+    },
     isClass: text.startsWith('class', line.start),
     isNested: lines.indents[own] !== 0,
   };
