@@ -1,7 +1,7 @@
 import { endianness } from 'node:os';
 import { narrowed } from './bytes.js';
-import { cached } from './collections.js';
-import { escapeRegExp, isWordAt } from './text.js';
+import { compareText, groupBy, lazily } from './collections.js';
+import { escapeRegExp } from './text.js';
 
 // A regular expression with many alternatives tries them at every character. A shift-and filter that takes two
 // characters a step leaves it only the few places where a word may start.
@@ -14,6 +14,10 @@ const NOT_WORD = BYTES.filter((byte) => /\W/.test(String.fromCharCode(byte)));
 /** Building the filter takes as long as the expression needs for this many characters. */
 const BREAK_EVEN = 2_000_000;
 
+const BEGINNING = 5;
+const IS_WORD = Uint8Array.from(BYTES, (byte) => Number(!NOT_WORD.includes(byte)));
+
+const isWordByte = (byte: number | undefined): boolean => IS_WORD[byte ?? 0] === 1;
 const isPrefix = (word: string): boolean => word.endsWith('_');
 
 /** The bytes that may stand `index` characters after the start of `word`; undefined for any. */
@@ -21,6 +25,10 @@ function bytesAt(word: string, index: number): readonly number[] | undefined {
   if (index === -1 || (index === word.length && !isPrefix(word))) return NOT_WORD;
   return index >= 0 && index < word.length ? [word.charCodeAt(index)] : undefined;
 }
+
+/** Words that begin alike share a bucket, which lets fewer others pass. */
+const shortFirst = (a: string, b: string): number =>
+  Math.min(a.length, 6) - Math.min(b.length, 6) || compareText(a, b);
 
 function setBit(table: Int32Array, key: number, bit: number): void {
   table[key] = (table[key] ?? 0) | bit;
@@ -30,7 +38,7 @@ function setBit(table: Int32Array, key: number, bit: number): void {
 function pairTable(words: readonly string[]): Int32Array {
   const [table, byFirst, bySecond] = [new Int32Array(1 << 16), new Int32Array(256), new Int32Array(256)];
   let always = 0;
-  for (const [rank, word] of words.toSorted((a, b) => a.length - b.length).entries()) {
+  for (const [rank, word] of words.toSorted(shortFirst).entries()) {
     // A short word lets anything pass in its last steps, so it shares its bucket with few others.
     const bucket = Math.floor(Math.sqrt(rank / words.length) * 8);
     for (let index = -2; index < 6; index++) {
@@ -47,10 +55,9 @@ function pairTable(words: readonly string[]): Int32Array {
   return table;
 }
 
-function quadsOf(text: string): Int32Array {
-  const bytes = narrowed(text);
-  if (endianness() === 'BE') bytes.swap32();
-  return new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+function quadsOf(bytes: Buffer): Int32Array {
+  const ordered = endianness() === 'BE' ? Buffer.from(bytes).swap32() : bytes;
+  return new Int32Array(ordered.buffer, ordered.byteOffset, ordered.length >> 2);
 }
 
 /** Offsets at which, or just before which, a word may start. The loop uses literals, which V8 folds. */
@@ -67,35 +74,37 @@ function candidates(table: Int32Array, quads: Int32Array): number[] {
   return found;
 }
 
-/** Up to four characters of the word at `start`, as a number. */
-function beginningOf(text: string, start: number): number {
-  let code = 0;
-  for (let at = start; at < start + 4 && isWordAt(text, at); at++) code = (code << 7) | text.charCodeAt(at);
-  return code;
+/** A hash of the first few characters of the word at `start`. */
+function beginningOf(bytes: Uint8Array, start: number): number {
+  let hash = 0;
+  for (let at = start; at < start + BEGINNING && isWordByte(bytes[at]); at++)
+    hash = (hash * 61 + (bytes[at] as number)) & 0x3fffffff;
+  return hash;
 }
 
-/** Finds where each of many ASCII words stands whole in a text. A word that ends in `_` is a prefix, of four characters or more. */
+/** Finds where each of many ASCII words stands whole in a text. A word that ends in `_` is a prefix, of five characters or more. */
 export function createWordSearch(words: readonly string[]): (text: string) => Map<string, number[]> {
   const choices = words.map((word) => escapeRegExp(word) + (isPrefix(word) ? '' : '\\b'));
   const anywhere = new RegExp(`\\b(?:${choices.join('|')})`, 'g');
-  const [whole, prefixes] = [new Set(words), words.filter(isPrefix)];
-  const beginnings = new Set(words.map((word) => beginningOf(word, 0)));
-  let table: Int32Array | undefined;
+  const byBeginning = groupBy(words, (word) => beginningOf(narrowed(word), 0));
+  const table = lazily(() => pairTable(words));
   let searched = 0;
   return (text) => {
     const found = new Map<string, number[]>();
-    const add = (word: string, offset: number): unknown => cached(found, word, () => []).push(offset);
+    const add = (word: string, offset: number): unknown =>
+      found.get(word)?.push(offset) ?? found.set(word, [offset]);
     if ((searched += text.length) < BREAK_EVEN) {
       for (const { 0: word, index } of text.matchAll(anywhere)) add(word, index);
       return found;
     }
-    for (const candidate of candidates((table ??= pairTable(words)), quadsOf(text))) {
-      const start = isWordAt(text, candidate - 1) ? candidate - 1 : candidate;
-      if (!beginnings.has(beginningOf(text, start)) || isWordAt(text, start - 1)) continue;
-      let end = start;
-      while (isWordAt(text, end)) end++;
-      const word = prefixes.find((prefix) => text.startsWith(prefix, start)) ?? text.slice(start, end);
-      if (whole.has(word)) add(word, start);
+    const bytes = narrowed(text);
+    for (const candidate of candidates(table(), quadsOf(bytes))) {
+      const start = isWordByte(bytes[candidate - 1]) ? candidate - 1 : candidate;
+      const similar = isWordByte(bytes[start - 1]) ? undefined : byBeginning.get(beginningOf(bytes, start));
+      const word = similar?.find(
+        (each) => text.startsWith(each, start) && (isPrefix(each) || !isWordByte(bytes[start + each.length])),
+      );
+      if (word) add(word, start);
     }
     return found;
   };

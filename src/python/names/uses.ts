@@ -1,4 +1,5 @@
 import { reachable, unique } from '../../engine/collections.js';
+import type { Document } from '../../engine/types.js';
 import { perProject, type Project } from '../project/project.js';
 import {
   argumentFor,
@@ -10,7 +11,7 @@ import {
   type Passing,
   positionalsOf,
 } from '../syntax/expressions.js';
-import { type PythonFile, UNREADABLE } from '../syntax/file.js';
+import { UNREADABLE } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, hasDecorator, nameOf, ownerOf, parametersOf } from '../syntax/statements.js';
 import { Word } from '../syntax/word.js';
@@ -19,7 +20,7 @@ import { importsOf } from './imports.js';
 import { type Meaning, meaningsOf, nodesOf, originsOf } from './resolve.js';
 import { readersOf } from './scopes.js';
 
-function renamedOnImport({ document }: PythonFile, name: string): string[] {
+function renamedOnImport(document: Document, name: string): string[] {
   const isImported = ({ line }: Word): boolean => line.some(({ text }) => text === 'import');
   return Word.all(document, name).flatMap(
     (word) => (word.next === 'as' && isImported(word) && word.alias) || [],
@@ -38,54 +39,64 @@ function mayBeImported(word: Word): boolean {
   );
 }
 
-function usesIn(project: Project, file: PythonFile, name: string, binding: Binding): Node[] {
+function usesAt(project: Project, { document, text, start }: Word, binding: Binding): Node[] {
   const isMember = binding.scope.is('class_definition');
-  const isNear = isMember || file === binding.name.file;
-  const words = Word.all(file.document, name).filter((word) => isNear || mayBeImported(word));
-  return file
-    .identifiersAt(
-      name,
-      words.map(({ start }) => start),
-    )
-    .flatMap((identifier) => {
-      if (identifier.is(UNREADABLE)) return identifier;
-      const use = identifier.role === 'attribute' ? identifier.parent : isReference(identifier) && identifier;
-      if (!use) return [];
-      // An attribute of an object of unknown class may well be this member.
-      const mayBeIt = originsOf(project, use).some((origin) =>
-        origin.kind === 'binding'
-          ? origin.binding === binding
-          : origin.kind === 'unknown' && isMember && use !== identifier,
-      );
-      return mayBeIt ? use : [];
-    });
+  return (project.parsed(document)?.identifiersAt(text, [start]) ?? []).flatMap((identifier) => {
+    if (identifier.is(UNREADABLE)) return identifier;
+    const use = identifier.role === 'attribute' ? identifier.parent : isReference(identifier) && identifier;
+    if (!use) return [];
+    // An attribute of an object of unknown class may well be this member.
+    const mayBeIt = originsOf(project, use).some((origin) =>
+      origin.kind === 'binding'
+        ? origin.binding === binding
+        : origin.kind === 'unknown' && isMember && use !== identifier,
+    );
+    return mayBeIt ? use : [];
+  });
 }
 
-/** Every expression in the project that may read a binding. */
-export const usesOf = perProject((project, binding: Binding): readonly Node[] => {
+/** Of the uses whose words pass `isAlike`, one stands for all, and the others are not parsed. */
+export function sampleUsesOf(
+  project: Project,
+  binding: Binding,
+  isAlike: (word: Word) => boolean,
+): readonly Node[] {
   const { file, text } = binding.name;
   if (!binding.scope.is('module', 'class_definition')) return readersOf(binding);
+  const isMember = binding.scope.is('class_definition');
   // Methods are reached through fixtures and arguments, with no import.
-  const holders = (home: PythonFile, name: string): PythonFile[] => [
+  const holders = (home: Document, name: string): Document[] => [
     home,
-    ...project.files(
-      binding.kind === 'definition' && binding.scope.is('class_definition')
-        ? project.graph.mentioning(name, home.path).filter((other) => other !== home.document)
-        : project.graph.usersOf(home.document, name),
-    ),
+    ...(binding.kind === 'definition' && isMember
+      ? project.graph.mentioning(name, home.path).filter((other) => other !== home)
+      : project.graph.usersOf(home, name)),
   ];
-  const homes = new Map([[text, file]]);
+  const homes = new Map([[text, file.document]]);
   const uses = new Set<Node>();
+  let hasSample = false;
   reachable([text], (name) =>
-    holders(homes.get(name) ?? file, name).flatMap((holder) => {
-      for (const use of usesIn(project, holder, name, binding)) uses.add(use);
+    holders(homes.get(name) ?? file.document, name).flatMap((holder) => {
+      const words = Word.all(holder, name).filter(
+        (word) => isMember || holder === file.document || mayBeImported(word),
+      );
+      for (const word of words.filter((each) => !hasSample || !isAlike(each)))
+        for (const use of usesAt(project, word, binding)) {
+          uses.add(use);
+          hasSample ||= isAlike(word);
+        }
       const aliases = renamedOnImport(holder, name);
-      for (const alias of aliases) homes.set(alias, homes.has(alias) ? file : holder);
+      for (const alias of aliases) homes.set(alias, homes.has(alias) ? file.document : holder);
       return aliases;
     }),
   );
   return [...uses];
-}, []);
+}
+
+/** Every expression in the project that may read a binding. */
+export const usesOf = perProject(
+  (project, binding: Binding) => sampleUsesOf(project, binding, () => false),
+  [],
+);
 
 /** The reads of the variables that take the value of `node`; undefined if it is not simply assigned. */
 export function readsThroughVariable(project: Project, node: Node): Node[] | undefined {

@@ -1,9 +1,9 @@
 import { type RowFate, type RowStep, traceRow } from '../../marks/row-flow.js';
-import { bindingOf, bindingsFedBy } from '../names/bindings.js';
+import { type Binding, bindingOf, bindingsFedBy } from '../names/bindings.js';
 import { isParam } from '../names/marks.js';
 import { calledName, originsOf } from '../names/resolve.js';
 import { readersOf } from '../names/scopes.js';
-import { readsThroughParameter, readsThroughVariable, resultsOf, usesOf } from '../names/uses.js';
+import { readsThroughParameter, resultsOf, sampleUsesOf, usesOf } from '../names/uses.js';
 import { perProject, type Project } from '../project/project.js';
 import {
   bracketed,
@@ -21,6 +21,7 @@ import {
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS } from '../syntax/statements.js';
+import { Word, itemsIn } from '../syntax/word.js';
 import { parametrizationOf, rowWidthOf } from './parametrizations.js';
 
 type Step = RowStep<Node>;
@@ -35,6 +36,23 @@ const ADDERS: Record<string, number> = { append: 1, insert: 1, add: 1, extend: 0
 
 const moves = (to: readonly Node[] | undefined, deeper = 0): Step =>
   to ? { kind: 'moves', to, deeper } : READ;
+
+/** A whole decorator, or an item of `pytestmark`. */
+function isAppliedAsMark(word: Word): boolean {
+  if (word.member) return false;
+  if (word.isDecorator) return true;
+  const [target, sign, value] = word.line;
+  const starts =
+    value?.text === '['
+      ? itemsIn(word.document, value.start).items.map(({ start }) => start)
+      : [value?.start];
+  return target?.text === 'pytestmark' && sign?.text === '=' && starts.includes(word.root.start);
+}
+
+const usesOfAlias = perProject(
+  (project, binding: Binding) => sampleUsesOf(project, binding, isAppliedAsMark),
+  [],
+);
 
 /** Every use of the list that `target` names. */
 function usesOfList(project: Project, target: Node | undefined): Node[] | undefined {
@@ -115,7 +133,9 @@ function stepOf(project: Project, node: Node, depth: number): Step {
     if (container) return moves(usesOfList(project, container), 1);
     return moves(
       parent.is('assignment')
-        ? readsThroughVariable(project, node)
+        ? [bindingsFedBy(node)]
+            .find(({ length }) => length > 0)
+            ?.flatMap((binding) => usesOfAlias(project, binding))
         : usesOfList(project, parent.child('left')),
     );
   }

@@ -14,10 +14,16 @@ import { follow, type Reach, holdersAmong, type Mention } from './reach.js';
 const mentionsOfClass = perProject((project, definition: Node): Reach => {
   const { document } = definition.file;
   const seeds = [{ document, offsets: wordOffsets(document.text, nameOf(definition)) }];
+  const classNames = new Set([nameOf(definition)]);
   return follow(project, seeds, (entries, word) => {
+    const [outermost] = entries;
+    const isHeader = entries.at(-1)?.kind === 'class';
+    // A call of a class gives an instance, and no class.
+    if (!isHeader && word.isCalled && classNames.has(word.text)) return false;
+    if (isHeader && outermost?.kind === 'class') for (const name of outermost.names) classNames.add(name);
     const isInFunction = entries.slice(0, -1).some(({ kind }) => kind === 'function');
     const isRenamed = word.lead.endsWith('=') && !word.isCalled && word.line.at(-1)?.start === word.start;
-    return !isInFunction || entries.at(-1)?.kind === 'class' || word.line[0]?.text === 'return' || isRenamed;
+    return !isInFunction || isHeader || word.line[0]?.text === 'return' || isRenamed;
   });
 }, new Map());
 
