@@ -107,9 +107,9 @@ export function aliasesIn(document: Document, imported: Imported): Aliases {
   const argumentListsOf = memoized((line: readonly Token[]) => argumentListsAmong(document.text, line));
   const bindersOf = (word: Word): Binder[] => {
     if (word.next === 'as') return [{ name: word.alias ?? '', place: 'module' }];
+    if (word.isInDecorators || word.isAssigned) return [];
     const { lead } = word;
-    if (lead === 'marks=' || lead === 'in' || lead.endsWith('*') || word.isAssigned || word.isInDecorators)
-      return [];
+    if (lead === 'marks=' || lead === 'in' || lead.endsWith('*')) return [];
     const { line } = word;
     if (
       spent.has(line) ||

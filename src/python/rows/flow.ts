@@ -5,6 +5,7 @@ import { calledName, originsOf } from '../names/resolve.js';
 import { readersOf } from '../names/scopes.js';
 import { readsThroughParameter, resultsOf, sampleUsesOf, usesOf } from '../names/uses.js';
 import { perProject, type Project } from '../project/project.js';
+import { isItemOfPytestmark } from '../suite/loads.js';
 import {
   bracketed,
   calleeOf,
@@ -21,7 +22,7 @@ import {
 } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS } from '../syntax/statements.js';
-import { Word, itemsIn } from '../syntax/word.js';
+import { Word } from '../syntax/word.js';
 import { parametrizationOf, rowWidthOf } from './parametrizations.js';
 
 type Step = RowStep<Node>;
@@ -37,18 +38,8 @@ const ADDERS: Record<string, number> = { append: 1, insert: 1, add: 1, extend: 0
 const moves = (to: readonly Node[] | undefined, deeper = 0): Step =>
   to ? { kind: 'moves', to, deeper } : READ;
 
-/** A whole decorator, or an item of `pytestmark`. */
-function isAppliedAsMark(word: Word): boolean {
-  if (word.member) return false;
-  if (word.isDecorator) return true;
-  const [target, sign, value] = word.line;
-  const starts =
-    value?.text === '['
-      ? itemsIn(word.document, value.start).items.map(({ start }) => start)
-      : [value?.start];
-  return target?.text === 'pytestmark' && sign?.text === '=' && starts.includes(word.root.start);
-}
-
+const isAppliedAsMark = (word: Word): boolean =>
+  !word.member && (word.isDecorator || isItemOfPytestmark(word));
 const usesOfAlias = perProject(
   (project, binding: Binding) => sampleUsesOf(project, binding, isAppliedAsMark),
   [],

@@ -1,5 +1,6 @@
 import { firstIndex, groupBy, isDefined, unique } from '../../engine/collections.js';
 import { mayBePytests } from '../checking/triggers.js';
+import { skipFiller } from '../syntax/skim.js';
 import { type Entry } from '../syntax/summary.js';
 import { itemsIn, Word } from '../syntax/word.js';
 import { type Holder, isInFixtureDecorator, type Mention } from './reach.js';
@@ -39,42 +40,48 @@ function joined(parts: readonly Applications[]): Applications {
 
 /** The rows of one list never meet, so each name counts once, unless a row has it twice. */
 function onRows(decorator: Word, words: readonly Word[]): Applications {
-  const [, rows] = decorator.text === 'parametrize' ? decorator.positionals : [];
-  const [list, more] = rows?.tokens() ?? [];
-  if (list?.text !== '[' || more) return undefined;
-  const { items } = itemsIn(decorator.document, list.start);
-  const names = words.flatMap((word) => nameOfMark(word) ?? []);
+  const { document } = decorator;
+  const [, rows] = decorator.text === 'parametrize' ? decorator.arguments : [];
+  if (!rows || document.text[rows.start] !== '[') return undefined;
+  const { items, end } = itemsIn(document, rows.start);
+  const isWholeArgument = ',)'.includes(document.text.charAt(skipFiller(document.text, end)));
+  const names = words.map(nameOfMark);
   const places = words.map(
     (word, index) => `${firstIndex(items, ({ start }) => start > word.start)} ${names[index]}`,
   );
-  return names.length < words.length || repeats(places)
-    ? undefined
-    : unique(names).map((name) => ({ name, isOnRow: true }));
+  return isWholeArgument && names.every(isDefined) && !repeats(places)
+    ? unique(names).map((name) => ({ name, isOnRow: true }))
+    : undefined;
 }
 
-/** What the mentions on one line of a heading apply, or of an assignment to `pytestmark`. */
-function appliedByLine(words: readonly Word[]): Applications {
-  const [first] = words;
-  const [lead, next] = first?.line ?? [];
-  if (!first || !lead || !next) return undefined;
-  const own = words.filter(
-    (word) =>
-      (lead.text === 'pytestmark' && next.text === '=' && !word.line.some(({ text }) => text === '*')) ||
-      word.isDecorator,
-  );
-  const inner = words.filter((word) => !own.includes(word));
-  const names = own.map(nameOfMark);
-  if (!names.every(isDefined) || (names.includes('parametrize') && lead.text !== '@')) return undefined;
-  const decorator = lead.text === '@' ? new Word(first.document, next.start).last : undefined;
-  return joined([
-    names.map((name) => ({ name, isOnRow: false })),
-    inner.length > 0 ? decorator && onRows(decorator, inner) : [],
-  ]);
+/** Whether a word starts the value of `pytestmark`, or an item of the plain list that it is. */
+export function isItemOfPytestmark({ document, line, root }: Word): boolean {
+  const [target, sign, value, more] = line;
+  if (target?.text !== 'pytestmark' || sign?.text !== '=' || !value) return false;
+  return value.text === '['
+    ? !more && itemsIn(document, value.start).items.some(({ start }) => start === root.start)
+    : value.start === root.start;
+}
+
+function written(words: readonly Word[]): Applications {
+  const names = words.map(nameOfMark);
+  return names.every(isDefined) ? names.map((name) => ({ name, isOnRow: false })) : undefined;
+}
+
+/** What the mentions on one line apply, if it is a decorator or gives `pytestmark` a plain list. */
+function appliedByLine([first, ...others]: readonly Word[]): Applications {
+  if (!first) return [];
+  const { decorator } = first;
+  if (decorator) {
+    const [own, inner] = first.isDecorator ? [[first], others] : [[], [first, ...others]];
+    return joined([written(own), inner.length > 0 ? onRows(decorator, inner) : []]);
+  }
+  return [first, ...others].every(isItemOfPytestmark) ? written([first, ...others]) : undefined;
 }
 
 function appliedBy(mentions: readonly Mention[]): Applications {
-  const words = mentions.map(({ word }) => word);
-  return joined([...groupBy(words, ({ line }) => line).values()].map(appliedByLine));
+  const words = mentions.map(({ word }) => word).sort((a, b) => a.start - b.start);
+  return joined([...groupBy(words, ({ lineIndex }) => lineIndex).values()].map(appliedByLine));
 }
 
 const isDefinition = (entry: Entry | undefined): boolean =>
@@ -103,8 +110,10 @@ function loadOf(mentions: readonly Mention[], depth: number, outer: Applications
 /** A definition's own name applies nothing, and neither do the fixtures that it asks for, unless some have marked rows. */
 function mayApply({ word, entries }: Mention, fixturesHaveRows: boolean): boolean {
   if (!isDefinition(entries.at(-1))) return word.text !== 'pytestmark' || !word.isAssigned;
-  if (word.lead === 'def' || word.lead === 'class') return false;
-  return fixturesHaveRows || entries.at(-1)?.kind === 'class' || word.isInDecorators;
+  if (word.isInDecorators) return true;
+  return (
+    (fixturesHaveRows || entries.at(-1)?.kind === 'class') && word.lead !== 'def' && word.lead !== 'class'
+  );
 }
 
 /** A fixture that tests get without writing its function's name. */

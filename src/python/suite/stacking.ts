@@ -1,4 +1,4 @@
-import { lazily } from '../../engine/collections.js';
+import { lazily, memoized } from '../../engine/collections.js';
 import { hasWord } from '../../engine/text.js';
 import type { Document } from '../../engine/types.js';
 import { type Suite, suiteOf } from '../../marks/stacking.js';
@@ -31,8 +31,9 @@ function makingOffsets(project: Project, document: Document, name: string | unde
     return [];
   const { uses, decorators } = project.aliases.in(document);
   return [...uses, ...decorators].filter((start) => {
-    const { member, lead } = new Word(document, start);
-    return member ? (name ?? member.text) === member.text : lead === 'getattr(';
+    const word = new Word(document, start);
+    const member = word.member?.text;
+    return member === undefined ? word.lead === 'getattr(' : (name ?? member) === member;
   });
 }
 
@@ -43,11 +44,12 @@ interface Carrier {
 
 /** The test files that marks of these names may reach, each with what its names may carry. */
 function carriersOf(project: Project, path: string, names: readonly string[] | undefined): Carrier[] {
-  const makers = (names ?? [undefined]).flatMap((name) =>
-    project.graph
-      .where(`makes ${name ?? ''}`, path, (each) => makingOffsets(project, each, name).length > 0)
-      .map((document) => ({ document, offsets: makingOffsets(project, document, name) })),
-  );
+  const makers = (names ?? [undefined]).flatMap((name) => {
+    const offsetsIn = memoized((document: Document) => makingOffsets(project, document, name));
+    return project.graph
+      .where(`makes ${name ?? ''}`, path, (document) => offsetsIn(document).length > 0)
+      .map((document) => ({ document, offsets: offsetsIn(document) }));
+  });
   const reach = follow(project, makers);
   const fixturesHaveRows = [...reach.values()].some((mentions) => mentions.some(isInFixtureDecorator));
   return holdersAmong(project, reach).map((holder) => ({

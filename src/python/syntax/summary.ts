@@ -53,7 +53,8 @@ export function targetsAmong(text: string, tokens: readonly Token[]): string[] {
     : tokens.findIndex((token) => token.text === ':');
   const targets = tokens.slice(0, Math.max(0, annotation === -1 ? end : Math.min(end, annotation)));
   const aliases = tokens.filter((_, index) => tokens[index - 1]?.text === 'as');
-  return [...variablesAmong(text, [...targets, ...aliases]), ...namedAmong(text, tokens)];
+  const hasWalrus = text.slice(tokens[0]?.start ?? 0, tokens.at(-1)?.end ?? 0).includes(':=');
+  return [...variablesAmong(text, [...targets, ...aliases]), ...(hasWalrus ? namedAmong(text, tokens) : [])];
 }
 
 /** The names that `:=` binds, in brackets too. */
@@ -143,7 +144,11 @@ export class Summary {
   /** The entries that hold `offset`, outermost first. */
   around(offset: number, entries = this.entries): Entry[] {
     const entry = holding(entries, offset);
-    return entry ? [entry, ...this.around(offset, this.membersOf(entry))] : [];
+    if (!entry) return [];
+    const isInBody =
+      entry.body.end > entry.body.start &&
+      offset >= (lexedOf(this.document).lines.starts[entry.body.start] ?? 0);
+    return isInBody ? [entry, ...this.around(offset, this.membersOf(entry))] : [entry];
   }
 
   /** What a definition holds, or with none the module. */

@@ -49,6 +49,7 @@ const MAX_COMMENT_LINES = 50;
 
 /** The end of the token before `from`. */
 function skipBack(text: string, from: number): number {
+  if (from === 0 || !isBlank(text.charCodeAt(from - 1))) return from;
   for (let at = from, lines = 0; ; lines++) {
     let isLineAbove = false;
     for (; at > 0 && isBlank(text.charCodeAt(at - 1)); at--) isLineAbove ||= text[at - 1] === '\n';
@@ -123,6 +124,7 @@ function readHeading(document: Document, index: number): Heading | undefined {
 export class Word {
   readonly end: number;
   private readonly code: string;
+  private knownRoot: Word | undefined;
 
   constructor(
     readonly document: Document,
@@ -168,14 +170,13 @@ export class Word {
   }
 
   get isAttribute(): boolean {
-    const { code: text } = this;
-    const end = skipBack(text, this.start);
-    return text[end - 1] === '.' && text[end - 2] !== '.';
+    return this.dot !== undefined;
   }
 
   /** The name before its dot. */
   get owner(): Word | undefined {
-    return this.isAttribute ? Word.before(this.document, skipBack(this.code, this.start) - 1) : undefined;
+    const dot = this.dot;
+    return dot === undefined ? undefined : Word.before(this.document, dot);
   }
 
   /** The name after its dot. */
@@ -186,9 +187,10 @@ export class Word {
 
   /** The first name of the dotted name that holds it. */
   get root(): Word {
+    if (this.knownRoot) return this.knownRoot;
     let root = this.owner;
     for (let owner = root?.owner; owner; owner = owner.owner) root = owner;
-    return root ?? this;
+    return (this.knownRoot = root ?? this);
   }
 
   /** The last name of the dotted name that holds it. */
@@ -288,6 +290,12 @@ export class Word {
     return start <= this.start && this.code[start] === '@';
   }
 
+  /** The last name of the decorator on whose line it stands. */
+  get decorator(): Word | undefined {
+    const start = lexedOf(this.document).lines.starts[this.lineIndex] ?? 0;
+    return this.isInDecorators ? Word.after(this.document, start + 1)?.last : undefined;
+  }
+
   /** The functions and classes around it, innermost first. */
   get definitions(): Heading[] {
     const [{ document, heading, lineIndex }, parents] = [this, parentsOf(this.document)];
@@ -304,7 +312,14 @@ export class Word {
     return this.definitions.filter(({ isClass }) => !isClass);
   }
 
-  private get lineIndex(): number {
+  /** The index of its logical line. */
+  get lineIndex(): number {
     return lineIndexAt(lexedOf(this.document).lines, this.start);
+  }
+
+  /** The offset of the dot before it. */
+  private get dot(): number | undefined {
+    const at = skipBack(this.code, this.start) - 1;
+    return this.code[at] === '.' && this.code[at - 1] !== '.' ? at : undefined;
   }
 }
