@@ -1,11 +1,13 @@
 import { theOnly } from '../engine/collections.js';
 import type { Range, Report } from '../engine/types.js';
 import type { Listing } from '../layout/listing.js';
-import type { Part } from '../layout/printer.js';
+import { fragment, type Part } from '../layout/printer.js';
 import type { Removal, RowList } from '../layout/rows.js';
 import type { Source } from '../layout/source.js';
+import { quoted } from '../layout/style.js';
 import type { Width } from './row-flow.js';
-import { type RowPlan, separateIdsReports } from './row-reports.js';
+import { type RowPlan, separateIdsReports, type WrappedRow } from './row-reports.js';
+import type { Shape } from './row-verdict.js';
 
 /** A literal list, written in the call or held by a constant of the file. */
 export interface LiteralList<N> {
@@ -14,6 +16,29 @@ export interface LiteralList<N> {
   readonly items: readonly N[];
   readonly isNamed: boolean;
 }
+
+/** What an item of `ids` is. The text of a `scalar`, a number or a boolean, is the same as its source. */
+export type IdForm =
+  | { readonly is: 'none' | 'other' }
+  | { readonly is: 'scalar'; readonly text: string }
+  | { readonly is: 'text'; readonly readsNames: boolean; readonly written: Range };
+
+/** What a row is, with the ways to give it an id. A plan is undefined where it cannot be spelled. */
+export type RowForm =
+  | {
+      readonly is: 'param';
+      readonly ownId: 'literal' | 'computed' | undefined;
+      withId(id: Part): RowPlan | undefined;
+    }
+  | { readonly is: 'wrapped'; readonly row: WrappedRow; readonly isWanted: boolean }
+  | {
+      readonly is: 'plain';
+      /** How many values it would spread to; `any` where only running the code tells. */
+      readonly length: number | 'any' | undefined;
+      /** Whether it may be a `param` or a marked row already. */
+      mayBeRow(): boolean;
+      withId(id: Part, shape: Shape): RowPlan | undefined;
+    };
 
 /** What a front end says about its parametrizations. `Site` is one of them, and `List` its own kind of literal. */
 export interface IdsSyntax<N, Site, List extends LiteralList<N>> {
@@ -28,11 +53,32 @@ export interface IdsSyntax<N, Site, List extends LiteralList<N>> {
   listingOf(ids: List): Listing;
   /** Whether the row gets this id by itself. */
   isAutomatic(row: N, id: N, width: Width): boolean;
-  /** `null` for the automatic id; undefined for an id that cannot be moved. */
-  idOf(id: N, isMovedFar: boolean, isAutomatic: boolean): Part | null | undefined;
-  /** `keep` for a row that stays as it is; undefined for one that cannot take an id. */
-  planRow(row: N, id: Part, width: Width): RowPlan | 'keep' | undefined;
+  formOfId(id: N, isAutomatic: boolean): IdForm;
+  formOfRow(row: N, width: Width): RowForm;
   removalOf(sites: readonly Site[], ids: List): Removal;
+}
+
+/** `null` for the automatic id; undefined for an id that cannot be moved. */
+function partOf(source: Source, id: IdForm, isMovedFar: boolean): Part | null | undefined {
+  if (id.is === 'none') return null;
+  if (id.is === 'scalar') return quoted(id.text, source.style.quote);
+  return id.is === 'text' && !(id.readsNames && isMovedFar) ? fragment(source, id.written) : undefined;
+}
+
+/** `keep` for a row that stays as it is; undefined for one that cannot take an id. */
+function planOf(form: RowForm, id: Part, width: Width): RowPlan | 'keep' | undefined {
+  if (form.is === 'param') {
+    // Its own id beats the list's, unless it turns out to be None.
+    if (form.ownId) return form.ownId === 'literal' ? 'keep' : undefined;
+    return form.withId(id);
+  }
+  if (form.is === 'wrapped') {
+    const { verdict } = form.row;
+    const isSafe = verdict.kind === 'rewrite' && !verdict.unsafeBecause;
+    return isSafe && form.isWanted ? form.row.plan(verdict.shape, id) : undefined;
+  }
+  const isOneRow = width === 'whole' || form.length === 'any' || form.length === width;
+  return isOneRow && !form.mayBeRow() ? form.withId(id, width === 'whole' ? 'whole' : 'spread') : undefined;
 }
 
 /** Every parametrization that shares these lists; undefined if anything else uses one of them. */
@@ -78,8 +124,12 @@ export function checkIdsOf<N, Site, List extends LiteralList<N>>(
     uses,
     width,
     idAt: (index) =>
-      syntax.idOf(ids.items[index] ?? ids.node, rows.isNamed || ids.isNamed, isAutomatic[index] ?? false),
-    planAt: (index, id) => syntax.planRow(rows.items[index] ?? rows.node, id, width),
+      partOf(
+        source,
+        syntax.formOfId(ids.items[index] ?? ids.node, isAutomatic[index] ?? false),
+        rows.isNamed || ids.isNamed,
+      ),
+    planAt: (index, id) => planOf(syntax.formOfRow(rows.items[index] ?? rows.node, width), id, width),
     removal: () => syntax.removalOf(sites, ids),
   });
 }

@@ -6,6 +6,12 @@ export const HOOK_MARKS: ReadonlySet<string> = new Set([
 ]);
 export const HOOKSPEC_MARKS: ReadonlySet<string> = new Set(['firstresult', 'historic']);
 
+/** The methods that add a mark while the suite runs, in Python's spelling and in that of scripts. */
+export const ADDING_METHODS = {
+  python: ['applymarker', 'add_marker'],
+  script: ['applymarker', 'applyMarker', 'addMarker'],
+};
+
 /** Marks that take a condition or a reason, never a sequence. */
 export const OUTCOME_MARKS: ReadonlySet<string | undefined> = new Set(['skip', 'skipif', 'xfail']);
 

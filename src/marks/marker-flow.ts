@@ -27,9 +27,41 @@ export interface MarkerUse<N> {
   readonly hasDefault?: boolean | undefined;
 }
 
+/** How code reads the `args` or `kwargs` of a marker. An item has its `index` or `key` where that is a literal. */
+export interface PartRead extends Pick<MarkerUse<unknown>, 'index' | 'key' | 'writes'> {
+  readonly of: 'item' | 'truth' | 'count' | 'whole';
+}
+
+function needOf(
+  part: 'args' | 'kwargs',
+  { of, index, key, writes }: PartRead,
+): Omit<MarkerUse<never>, 'holder' | 'read'> {
+  if (part === 'kwargs') return { kind: 'kwargs', key, writes };
+  if (writes === true || of === 'whole') return { kind: 'all-args', writes };
+  return { kind: 'one-arg', index: of === 'truth' ? 0 : index };
+}
+
+/** What it takes to give `read` the member `name` of the marker in `holder`. */
+export function usesOfMember<N>(
+  holder: N,
+  read: N,
+  name: string | undefined,
+  readsOf: (part: 'args' | 'kwargs') => readonly PartRead[],
+): MarkerUse<N>[] {
+  if (name === 'add' || name === 'add_mark') return [{ kind: 'mutate', holder }];
+  if (name !== 'args' && name !== 'kwargs')
+    return [{ kind: name === 'name' ? 'name' : 'unknown', holder, read }];
+  const uses = readsOf(name).map((each) => ({ ...needOf(name, each), holder, read }));
+  // A part that nothing reads asks no more of the marks than their name does.
+  return uses.length > 0 ? uses : [{ kind: 'name', holder, read }];
+}
+
+/** What is done with a value where it stands, and where it goes. With neither, it cannot be followed. */
+export type MarkerStep<N> =
+  UseKind | { readonly to?: readonly N[] | undefined; readonly uses?: readonly MarkerUse<N>[] };
+
 export interface MarkerSyntax<N> {
-  /** Where the value of `node` goes, and what is done with it here. */
-  forward(node: N): { readonly to?: readonly N[]; readonly uses?: readonly MarkerUse<N>[] };
+  forward(node: N): MarkerStep<N>;
   /** Where the value of `node` comes from. `nothing` is None or an empty list. */
   backward(node: N): readonly N[] | 'lookup' | 'nothing' | 'foreign';
 }
@@ -56,8 +88,11 @@ export function traceMarker<N>(lookup: N, syntax: MarkerSyntax<N>): MarkerTrace<
 
   for (const holder of holders) {
     const step = syntax.forward(holder);
-    uses.push(...(step.uses ?? []));
-    for (const next of step.to ?? []) holders.add(next);
+    if (typeof step === 'string') uses.push({ kind: step, holder });
+    else {
+      uses.push(...(step.uses ?? (step.to ? [] : [{ kind: 'unknown', holder } as const])));
+      for (const next of step.to ?? []) holders.add(next);
+    }
 
     const sources = [holder];
     for (const source of sources) {
@@ -75,7 +110,10 @@ export function traceMarker<N>(lookup: N, syntax: MarkerSyntax<N>): MarkerTrace<
 
 /** Whether the code reads from the result what only a marker has. */
 export function readsMarkData<N>(trace: MarkerTrace<N> | undefined): boolean {
-  return (
-    trace?.uses.some(({ kind }) => kind === 'one-arg' || kind === 'all-args' || kind === 'kwargs') ?? false
-  );
+  return trace?.uses.some(partReadBy) ?? false;
+}
+
+export function partReadBy({ kind }: MarkerUse<unknown>): 'args' | 'kwargs' | undefined {
+  if (kind === 'one-arg' || kind === 'all-args') return 'args';
+  return kind === 'kwargs' ? kind : undefined;
 }

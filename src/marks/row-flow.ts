@@ -11,14 +11,56 @@ export function widthOfNames(names: string | number): Width {
   return names.trimEnd().endsWith(',') ? 'ambiguous' : 'whole';
 }
 
-/** What happens next to a value that holds a row `depth` collections deep. */
-export type RowStep<N> =
-  | { readonly kind: 'moves'; readonly to: readonly N[]; readonly deeper?: number }
-  | { readonly kind: 'parametrizes'; readonly width: Width }
+/** How many collections deep a row lies after each kind of move. */
+const DEPTH_AFTER = {
+  passed: (depth: number) => depth,
+  collected: (depth: number) => depth + 1,
+  unpacked: (depth: number) => depth - 1,
+  concatenated: (depth: number) => Math.max(depth, 1),
+};
+
+/** What the code does with a value that is a row or holds rows. `to` is undefined where it cannot be followed. */
+type Step<N> =
+  | { readonly is: keyof typeof DEPTH_AFTER; readonly to: readonly N[] | undefined }
+  | { readonly is: 'rows'; readonly width: Width }
   /** `to` is where the row may still go, so that the finding is not lost. */
-  | { readonly kind: 'read'; readonly to?: readonly N[] }
-  /** `unwraps`: the code takes the mark's own arguments out of the row. */
-  | { readonly kind: 'marks' | 'harmless' | 'unwraps' };
+  | { readonly is: 'read'; readonly to?: readonly N[] }
+  /** `unwrapped`: the code takes the mark's own arguments out of the row. */
+  | { readonly is: 'applied' | 'ignored' | 'unwrapped' };
+
+/** Where a value stands, as syntax tells. What that means may depend on a name, or on how deep the row lies. */
+export type RowPlace<N> =
+  | Step<N>
+  | { readonly is: 'stored'; readonly name: string | undefined; otherwise(): RowPlace<N> }
+  | { readonly is: 'member'; readonly name: string | undefined; readonly ofCollection: Step<N> }
+  /** It means something only from `depth` on, as `+` does for lists. */
+  | { readonly is: 'operand'; readonly depth: number; readonly step: Step<N> }
+  | {
+      readonly is: 'argument';
+      readonly call: N;
+      readonly addsMark: boolean;
+      readonly isParam: boolean;
+      /** Undefined for a function that is neither well known nor the project's own. */
+      inCallee(isCollection: boolean): RowPlace<N> | undefined;
+    };
+
+function stepAt<N>(place: RowPlace<N>, depth: number): Step<N> {
+  switch (place.is) {
+    case 'stored':
+      return place.name === 'pytestmark' ? { is: 'applied' } : stepAt(place.otherwise(), depth);
+    case 'member':
+      if (depth > 0) return place.ofCollection;
+      return { is: place.name === 'args' || place.name === 'kwargs' ? 'unwrapped' : 'read' };
+    case 'operand':
+      return depth >= place.depth ? place.step : { is: 'read' };
+    case 'argument':
+      if (place.addsMark) return { is: 'applied' };
+      if (place.isParam) return { is: 'ignored' };
+      return stepAt(place.inCallee(depth > 0) ?? { is: 'read', to: depth > 0 ? [place.call] : [] }, depth);
+    default:
+      return place;
+  }
+}
 
 export interface RowFate<N> {
   readonly widths: ReadonlySet<Width>;
@@ -33,11 +75,7 @@ export interface RowFate<N> {
 const MAX_DEPTH = 4;
 
 /** Follows a value forward to every parametrization, and every other use, that it reaches. */
-export function traceRow<N>(
-  start: N,
-  startDepth: number,
-  step: (node: N, depth: number) => RowStep<N>,
-): RowFate<N> {
+export function traceRow<N>(start: N, startDepth: number, placeOf: (node: N) => RowPlace<N>): RowFate<N> {
   const widths = new Set<Width>();
   const fate = {
     widths,
@@ -54,15 +92,17 @@ export function traceRow<N>(
     if (depths.has(depth)) continue;
     depths.add(depth);
     fate.isCollected ||= depth > 0;
-    const next: RowStep<N> = depth < 0 || depth > MAX_DEPTH ? { kind: 'read' } : step(node, depth);
-    if (next.kind === 'read') for (const to of next.to ?? []) queue.push({ node: to, depth });
-    if (next.kind === 'moves')
-      for (const to of next.to) queue.push({ node: to, depth: depth + (next.deeper ?? 0) });
-    else if (next.kind === 'parametrizes' && depth === 1) widths.add(next.width);
-    else if (next.kind === 'parametrizes' && depth > 1) fate.isInsideRow = true;
-    else if (next.kind === 'marks') fate.isUsedAsMark = true;
-    else if (next.kind === 'unwraps') fate.unwrappedAt.push(node);
-    else if (next.kind !== 'harmless') fate.readAt ??= node;
+    const step: Step<N> = depth < 0 || depth > MAX_DEPTH ? { is: 'read' } : stepAt(placeOf(node), depth);
+    if (step.is === 'applied') fate.isUsedAsMark = true;
+    else if (step.is === 'unwrapped') fate.unwrappedAt.push(node);
+    else if (step.is === 'rows' && depth === 1) widths.add(step.width);
+    else if (step.is === 'rows' && depth > 1) fate.isInsideRow = true;
+    else if (step.is !== 'ignored') {
+      const to = 'to' in step ? step.to : undefined;
+      const after = 'to' in step && step.is !== 'read' ? DEPTH_AFTER[step.is](depth) : depth;
+      if (step.is === 'read' || !to) fate.readAt ??= node;
+      for (const next of to ?? []) queue.push({ node: next, depth: after });
+    }
   }
   return fate;
 }

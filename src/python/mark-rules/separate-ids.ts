@@ -1,12 +1,15 @@
 import { isDefined, memoized } from '../../engine/collections.js';
 import { wordOffsets } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
-import { fragment, type Part } from '../../layout/printer.js';
 import { argumentRemoval, type Removal } from '../../layout/rows.js';
-import { quoted } from '../../layout/style.js';
-import { checkIdsOf, type IdsSyntax, type LiteralList } from '../../marks/ids-lists.js';
+import {
+  checkIdsOf,
+  type IdForm,
+  type IdsSyntax,
+  type LiteralList,
+  type RowForm,
+} from '../../marks/ids-lists.js';
 import type { Width } from '../../marks/row-flow.js';
-import type { RowPlan } from '../../marks/row-reports.js';
 import { MARKED_VALUE, SEPARATE_IDS } from '../../marks/rule-info.js';
 import type { Context, PythonRule } from '../checking/rule.js';
 import { startsOf, wordsIn } from '../checking/triggers.js';
@@ -101,47 +104,58 @@ function* usersOf({ project, file }: Context, { binding }: Literal): Generator<P
   yield* usesOf(project, binding).map(siteOf);
 }
 
-function idOf({ project, source }: Context, written: Node, isMovedFar: boolean): Part | null | undefined {
+function formOfId({ project, source }: Context, written: Node): IdForm {
   const id = bare(written);
-  if (id.is('none')) return null;
-  if (id.is('true', 'false') || PLAIN_NUMBER.test(id.text)) return quoted(id.text, source.style.quote);
+  if (id.is('none')) return { is: 'none' };
+  if (id.is('true', 'false') || PLAIN_NUMBER.test(id.text)) return { is: 'scalar', text: id.text };
   const isText = (node: Node): boolean => node.is(...STRINGS) && !/^r?b/i.test(node.text);
+  if (!nodesOf(project, id)?.every(isText)) return { is: 'other' };
   const readsNames = !id.is(...STRINGS) || /^r?f/i.test(id.text);
-  if ((readsNames && isMovedFar) || !nodesOf(project, id)?.every(isText)) return undefined;
-  return fragment(source, source.commentsIn(written).length > 0 ? written : id);
+  return { is: 'text', readsNames, written: source.commentsIn(written).length > 0 ? written : id };
 }
 
-function planRow(context: Context, row: Node, id: Part, width: Width): RowPlan | 'keep' | undefined {
+function formOfParam(row: Node, call: Node): RowForm {
+  const [own, list] = [keywordOf(call, 'id'), call.child('arguments')];
+  const isOpen = list?.is('argument_list') && !argumentsOf(call).some((each) => each.is('dictionary_splat'));
+  return {
+    is: 'param',
+    ownId: own && (own.child('value')?.is(...STRINGS) ? 'literal' : 'computed'),
+    withId: (id) =>
+      list && isOpen
+        ? {
+            row: { range: row, callee: calleeOf(call).text, values: listingOf(list), extras: [['id=', id]] },
+            imports: [],
+          }
+        : undefined,
+  };
+}
+
+function lengthOf(row: Node): number | 'any' | undefined {
+  if (row.is('tuple', 'list')) return hasSplat(row.children) ? 'any' : row.children.length;
+  return row.is('identifier', 'attribute', 'call', 'binary_operator') ? 'any' : undefined;
+}
+
+function formOfRow(context: Context, row: Node): RowForm {
   const { project } = context;
   const inner = bare(row);
-  const extras = [['id=', id]];
   const isData = isLibraryValue(project, inner);
-  if (!isData && isParam(project, inner)) {
-    const [own, list] = [keywordOf(inner, 'id'), inner.child('arguments')];
-    if (own) return own.child('value')?.is(...STRINGS) ? 'keep' : undefined;
-    if (!list?.is('argument_list') || argumentsOf(inner).some((each) => each.is('dictionary_splat')))
-      return undefined;
-    return {
-      row: { range: row, callee: calleeOf(inner).text, values: listingOf(list), extras },
-      imports: [],
-    };
-  }
+  if (!isData && isParam(project, inner)) return formOfParam(row, inner);
   const wrapped = isData ? undefined : wrappedRowAt(context, inner);
-  if (wrapped) {
-    const { verdict } = wrapped;
-    const isSafe =
-      verdict.kind === 'rewrite' && !verdict.unsafeBecause && context.isWanted(MARKED_VALUE.id, row);
-    return isSafe ? wrapped.plan(verdict.shape, id) : undefined;
-  }
-  const isOneRow =
-    width === 'whole' ||
-    (inner.is('tuple', 'list')
-      ? hasSplat(inner.children) || inner.children.length === width
-      : inner.is('identifier', 'attribute', 'call', 'binary_operator'));
-  const param = isOneRow && (isData || !mayBeRow(project, row)) ? context.spell(row, 'param') : undefined;
-  if (!param) return undefined;
-  const values = valuesFor(context, row, width === 'whole' ? 'whole' : 'spread');
-  return { row: { range: row, callee: param.text, values, extras }, imports: param.edits };
+  if (wrapped) return { is: 'wrapped', row: wrapped, isWanted: context.isWanted(MARKED_VALUE.id, row) };
+  return {
+    is: 'plain',
+    length: lengthOf(inner),
+    mayBeRow: () => !isData && mayBeRow(project, row),
+    withId(id, shape) {
+      const [param, values] = [context.spell(row, 'param'), valuesFor(context, row, shape)];
+      return (
+        param && {
+          row: { range: row, callee: param.text, values, extras: [['id=', id]] },
+          imports: param.edits,
+        }
+      );
+    },
+  };
 }
 
 function removalOf({ source }: Context, uses: readonly Node[], ids: Literal): Removal {
@@ -207,8 +221,8 @@ function syntaxOf(context: Context): IdsSyntax<Node, Parametrization, Literal> {
     rowListOf: ({ node }) => rowListOf(project, node),
     listingOf: ({ node }) => listingOf(node),
     isAutomatic: (row, id, width) => (stringOf(id) ?? id.text) === automaticIdOf(context, row, width),
-    idOf: (id, isMovedFar) => idOf(context, id, isMovedFar),
-    planRow: (row, id, width) => planRow(context, row, id, width),
+    formOfId: (id) => formOfId(context, id),
+    formOfRow: (row) => formOfRow(context, row),
     removalOf: (sites, ids) =>
       removalOf(
         context,

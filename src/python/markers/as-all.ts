@@ -1,13 +1,14 @@
-import { groupBy, unique } from '../../engine/collections.js';
+import { unique } from '../../engine/collections.js';
 import { applyEdits } from '../../engine/edits.js';
 import { contains, hasWord } from '../../engine/text.js';
 import type { Edit } from '../../engine/types.js';
 import { freshName } from '../../layout/style.js';
+import type { ListSpeller, RepeatedReads } from '../../marks/all-marks.js';
 import type { MarkerTrace, MarkerUse } from '../../marks/marker-flow.js';
 import { describe } from '../checking/describe.js';
 import type { Context } from '../checking/rule.js';
 import { hasOwnLines, insertLineBelow } from '../edit/statements.js';
-import { bindingOf, bindingsFedBy } from '../names/bindings.js';
+import { type Binding, bindingOf, bindingsFedBy } from '../names/bindings.js';
 import { bindingsIn, isNameTaken, lookUp } from '../names/scopes.js';
 import { runTimeMarksIn } from '../suite/run-time-marks.js';
 import {
@@ -36,8 +37,9 @@ function withFallback(node: Node): Node | undefined {
   return hasFallback && isEmptyLiteral(parent?.child('right')) ? parent : undefined;
 }
 
-/** Rewrites a group of lookups, and all that uses their results, to work on lists of marks. */
-class AllMarks {
+export class ListsOfMarks implements ListSpeller<Node, Binding> {
+  readonly missing = 'None';
+  private readonly hoisted = new Set<MarkerUse<Node>>();
   private readonly edits: Edit[] = [];
   private readonly renamed = new Map<Node, string>();
 
@@ -47,20 +49,12 @@ class AllMarks {
     private readonly lookups: readonly Lookup[],
   ) {}
 
-  rewrite(): readonly Edit[] | string {
-    const { uses } = this.trace;
-    const caught = uses.find(({ kind, holder }) => kind !== 'exists' && this.reliesOnNone(holder));
-    if (caught)
-      return `the code relies on the error that None raised (${describe(caught.holder, this.context.file)})`;
-    const collapsed = this.collapsedLoop();
-    if (collapsed) return collapsed;
+  describe(node: Node): string {
+    return describe(node, this.context.file);
+  }
 
-    this.pluraliseVariable();
-    const hoisted = this.hoistReads();
-    const reads = uses.filter(({ read }) => read);
-    for (const use of reads.filter((each) => !hoisted.includes(each))) this.rewriteRead(use);
-    for (const { holder, kind } of uses) if (kind === 'exists') this.rewriteTest(holder);
-    for (const use of uses) this.dropCopy(use);
+  finish(): readonly Edit[] {
+    for (const use of this.trace.uses) this.dropCopy(use);
     const isDone = (node: Node): boolean =>
       this.edits.some((edit) => edit.path === node.file.path && contains(edit, node));
     for (const lookup of this.lookups.filter(({ node }) => !isDone(node))) this.rewriteLookup(lookup);
@@ -69,7 +63,7 @@ class AllMarks {
     return this.edits;
   }
 
-  private reliesOnNone(holder: Node): boolean {
+  isCaught({ holder }: MarkerUse<Node>): boolean {
     const attempt = tryCatching(holder, ['AttributeError', 'TypeError']);
     const isRepaired = this.lookups.some(
       ({ node, raises }) => node === holder && raises === 'AttributeError',
@@ -97,9 +91,9 @@ class AllMarks {
     );
   }
 
-  private collapsedLoop(): readonly Edit[] | undefined {
-    const [lookup, other] = this.lookups;
-    if (!lookup || other || lookup.raises) return undefined;
+  collapseIntoLoop(node: Node): readonly Edit[] | undefined {
+    const lookup = this.lookups.find((each) => each.node === node);
+    if (!lookup || lookup.raises) return undefined;
     const source = this.context.sourceOf(lookup.node);
     const iterable = (loop: Node): string =>
       this.addsSameMark(lookup, loop) ? `list(${this.iteratorText(lookup)})` : this.iteratorText(lookup);
@@ -111,7 +105,7 @@ class AllMarks {
   }
 
   /** `marker` becomes `markers` where that one local variable holds nothing else. */
-  private pluraliseVariable(): void {
+  declare(): void {
     const { holders, lookups } = this.trace;
     for (const { name, scope } of unique(lookups.flatMap((lookup) => bindingsFedBy(lookup)))) {
       const plural = `${name.text}s`;
@@ -146,42 +140,33 @@ class AllMarks {
     return applyEdits(source.text, edits, holder);
   }
 
-  /** Several reads of `args`, or of `kwargs`, share one merged value, built right after the lookup. */
-  private hoistReads(): MarkerUse<Node>[] {
-    const reads = this.trace.uses.filter(
-      ({ kind, holder }) => ['kwargs', 'one-arg', 'all-args'].includes(kind) && holder.is('identifier'),
-    );
-    const byBinding = groupBy(
-      reads,
-      ({ holder }) => [lookUp(holder.text, holder)].find((all) => all.length === 1)?.[0],
-    );
-    return [...byBinding].flatMap(([binding, own]) => {
-      const isPlain =
-        binding?.site.is('assignment') &&
-        binding.scope.is('function_definition') &&
-        this.lookups.some(({ node, raises }) => node === binding.value && !raises);
-      if (!binding || !isPlain) return [];
-      const [statement, source] = [statementOf(binding.site), this.context.sourceOf(binding.site)];
-      const repeated = [...groupBy(own, ({ kind }) => (kind === 'kwargs' ? 'kwargs' : 'args'))].filter(
-        ([, uses]) => uses.length > 1,
+  variableOf(holder: Node): Binding | undefined {
+    const [binding, other] = holder.is('identifier') ? lookUp(holder.text, holder) : [];
+    return other ? undefined : binding;
+  }
+
+  /** The merged values are built right after the lookup. */
+  hoist({ site, scope, name: variable, value }: Binding, repeated: RepeatedReads<Node>): void {
+    const [statement, source] = [statementOf(site), this.context.sourceOf(site)];
+    const isLocalLookup =
+      site.is('assignment') &&
+      scope.is('function_definition') &&
+      this.lookups.some(({ node, raises }) => node === value && !raises);
+    if (!isLocalLookup || !hasOwnLines(source, statement)) return;
+    const marks = this.renamed.get(variable) ?? variable.text;
+    const isGeneric =
+      ['m', 'mark', 'marker'].includes(variable.text) && bindingsIn(scope, variable.text).length === 1;
+    const lines = repeated.map(([part, uses]) => {
+      const name = freshName([...(isGeneric ? [part] : []), `${variable.text}_${part}`], (each) =>
+        isNameTaken(each, statement),
       );
-      if (!hasOwnLines(source, statement) || repeated.length === 0) return [];
-      const marks = this.renamed.get(binding.name) ?? binding.name.text;
-      const lines = repeated.map(([part, uses]) => {
-        const isGeneric =
-          /^m(?:ark(?:er)?)?$/.test(binding.name.text) &&
-          bindingsIn(binding.scope, binding.name.text).length === 1;
-        const name = freshName([...(isGeneric ? [part] : []), `${binding.name.text}_${part}`], (each) =>
-          isNameTaken(each, statement),
-        );
-        for (const { read, holder } of uses) this.replace(read ?? holder, name);
-        return `${name} = ${(part === 'args' ? mergedArgs : mergedKwargs)(statement, marks)}`;
-      });
-      this.edits.push(
-        insertLineBelow(source, statement, lines.join(`\n${source.indentAt(statement.start)}`)),
-      );
-      return repeated.flatMap(([, uses]) => uses);
+      for (const use of uses) {
+        this.replace(use.read ?? use.holder, name);
+        this.hoisted.add(use);
+      }
+      return `${name} = ${(part === 'args' ? mergedArgs : mergedKwargs)(statement, marks)}`;
     });
+    this.edits.push(insertLineBelow(source, statement, lines.join(`\n${source.indentAt(statement.start)}`)));
   }
 
   /** `reversed(list(marker))` needs no copy once the variable is a list. */
@@ -199,7 +184,8 @@ class AllMarks {
       this.replace(copy, this.textOf(holder));
   }
 
-  private rewriteRead(use: MarkerUse<Node>): void {
+  rewriteRead(use: MarkerUse<Node>): void {
+    if (this.hoisted.has(use)) return;
     const isIterator = this.trace.lookups.includes(use.holder);
     const marks =
       use.kind === 'name' && isIterator ? `list(${this.textOf(use.holder)})` : this.textOf(use.holder);
@@ -207,7 +193,7 @@ class AllMarks {
   }
 
   /** An empty list is false like None, but it is not None. */
-  private rewriteTest(holder: Node): void {
+  rewriteTest(holder: Node): void {
     const { parent } = holder;
     if (!parent) return;
     if (isComparedWithNone(holder)) {
@@ -252,12 +238,4 @@ class AllMarks {
       this.replace({ start: holder.end, end: outer.end }, '', holder);
     } else this.replace({ start: holder.end, end: whole.end }, '', holder);
   }
-}
-
-export function editsForAllMarks(
-  context: Context,
-  trace: MarkerTrace<Node>,
-  lookups: readonly Lookup[],
-): readonly Edit[] | string {
-  return new AllMarks(context, trace, lookups).rewrite();
 }

@@ -1,5 +1,5 @@
 import { contains } from '../../engine/text.js';
-import type { MarkerSyntax, UseKind } from '../../marks/marker-flow.js';
+import type { MarkerStep, MarkerSyntax } from '../../marks/marker-flow.js';
 import { type Binding, bindingOf, bindingsFedBy } from '../names/bindings.js';
 import { fixtureNameOf } from '../names/marks.js';
 import { lookUp, readersOf } from '../names/scopes.js';
@@ -30,9 +30,9 @@ import {
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, nameOf, returnedBy, statementOf } from '../syntax/statements.js';
 import { lookupOf } from './lookups.js';
-import { isGuard, useOfAttribute } from './reads.js';
+import { isGuard, usesOfAttribute } from './reads.js';
 
-type Step = ReturnType<MarkerSyntax<Node>['forward']>;
+type Step = MarkerStep<Node>;
 
 const ITERATING_FUNCTIONS = new Set([
   'list',
@@ -158,26 +158,21 @@ function passedFor(project: Project, parameter: Binding): readonly Node[] | unde
 function throughBuiltIn(node: Node, call: Node): Step | undefined {
   const [, name, fallback] = argumentsOf(call);
   const builtIn = consumerOf(node);
-  if (builtIn === 'setattr') return { uses: [{ kind: 'mutate', holder: node }] };
+  if (builtIn === 'setattr') return 'mutate';
   if (builtIn !== 'getattr') return undefined;
-  return {
-    uses: [
-      { ...useOfAttribute(node, call, stringOf(name)), hasDefault: fallback && !isEmptyLiteral(fallback) },
-    ],
-  };
+  const hasDefault = fallback && !isEmptyLiteral(fallback);
+  return { uses: usesOfAttribute(node, call, stringOf(name)).map((use) => ({ ...use, hasDefault })) };
 }
 
 function forward(project: Project, node: Node): Step {
-  const use = (kind: UseKind): Step => ({ uses: [{ kind, holder: node }] });
-  const flows = (to: readonly Node[] | undefined): Step => (to ? { to } : use('unknown'));
   const { parent, role } = node;
-  if (!parent || lookupOf(project, node)?.isProbe) return {};
+  if (!parent || lookupOf(project, node)?.isProbe) return { to: [] };
   if (parent.is('parenthesized_expression')) return { to: [parent] };
-  if (isTested(node) || isComparedWithNone(node) || isGuard(node)) return use('exists');
+  if (isTested(node) || isComparedWithNone(node) || isGuard(node)) return 'exists';
   if (parent.is('boolean_operator', 'conditional_expression')) return { to: [parent] };
-  if (role === 'object') return { uses: [useOfAttribute(node, parent, lastName(parent))] };
-  if (isIterated(node)) return use('iterate');
-  if (isOnlyShown(node)) return use('shown');
+  if (role === 'object') return { uses: usesOfAttribute(node, parent, lastName(parent)) };
+  if (isIterated(node)) return 'iterate';
+  if (isOnlyShown(node)) return 'shown';
   if (parent.is('named_expression')) return { to: [parent, ...(readsThroughVariable(project, node) ?? [])] };
   if (parent.is('assignment') && role === 'right') {
     const readers = readsThroughVariable(project, node);
@@ -188,16 +183,17 @@ function forward(project: Project, node: Node): Step {
         to: readers.filter((each) => !late.includes(each)),
         uses: [{ kind: 'exists', holder: node, hasDefault: true }],
       };
-    return flows(readers ?? ownAttributes(project, parent.child('left'))?.filter((each) => !isTarget(each)));
+    return { to: readers ?? ownAttributes(project, parent.child('left'))?.filter((each) => !isTarget(each)) };
   }
   if (parent.is('return_statement') || (role === 'body' && parent.is('lambda'))) {
     const callable = node.enclosing(...FUNCTIONS);
-    return flows(callable && receiversOfResult(project, callable));
+    return { to: callable && receiversOfResult(project, callable) };
   }
   const passing = passingOf(node);
   return (
-    (passing && throughBuiltIn(node, passing.call)) ??
-    flows(passing && readsThroughParameter(project, passing))
+    (passing && throughBuiltIn(node, passing.call)) ?? {
+      to: passing && readsThroughParameter(project, passing),
+    }
   );
 }
 

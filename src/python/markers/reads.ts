@@ -1,4 +1,4 @@
-import type { MarkerUse } from '../../marks/marker-flow.js';
+import { type MarkerUse, type PartRead, usesOfMember } from '../../marks/marker-flow.js';
 import {
   accessOn,
   argumentsOf,
@@ -18,12 +18,11 @@ import type { Node } from '../syntax/node.js';
 
 const DICTIONARY_WRITERS = new Set(['pop', 'popitem', 'update', 'setdefault', 'clear']);
 
-function argsUse(holder: Node, read: Node): MarkerUse<Node> {
+function readOfArgs(read: Node): PartRead {
   const subscript = subscriptOn(read)?.child('subscript');
-  if (subscript && !subscript.is('slice'))
-    return { kind: 'one-arg', holder, read, index: integerOf(subscript) };
-  if (isTested(read) || isGuard(read)) return { kind: 'one-arg', holder, read, index: 0 };
-  return { kind: consumerOf(read) === 'len' ? 'one-arg' : 'all-args', holder, read };
+  if (subscript && !subscript.is('slice')) return { of: 'item', index: integerOf(subscript) };
+  if (isTested(read) || isGuard(read)) return { of: 'truth' };
+  return { of: consumerOf(read) === 'len' ? 'count' : 'whole' };
 }
 
 /** The left side of an `and`, whose value shows only when it is false. */
@@ -36,7 +35,7 @@ export function isGuard(node: Node): boolean {
   );
 }
 
-function kwargsUse(holder: Node, read: Node): MarkerUse<Node> {
+function readOfKwargs(read: Node): PartRead {
   const outer = bracketed(read);
   const subscript = subscriptOn(read);
   const method = accessOn(read);
@@ -48,13 +47,13 @@ function kwargsUse(holder: Node, read: Node): MarkerUse<Node> {
     (isKeyed ? argumentsOf(call)[0] : isMembership ? siblingOf(outer) : undefined);
   const writes =
     (subscript !== undefined && isTarget(subscript)) || DICTIONARY_WRITERS.has(lastName(method) ?? '');
-  return { kind: 'kwargs', holder, read, key: stringOf(key), writes };
+  return { of: key ? 'item' : 'whole', key: stringOf(key), writes };
 }
 
 /** What reading `attribute` of a marker needs. `read` is the expression that does it. */
-export function useOfAttribute(holder: Node, read: Node, attribute: string | undefined): MarkerUse<Node> {
-  if (isTarget(read) || attribute === 'add' || attribute === 'add_mark') return { kind: 'mutate', holder };
-  if (attribute === 'args') return argsUse(holder, read);
-  if (attribute === 'kwargs') return kwargsUse(holder, read);
-  return { kind: attribute === 'name' ? 'name' : 'unknown', holder, read };
+export function usesOfAttribute(holder: Node, read: Node, attribute: string | undefined): MarkerUse<Node>[] {
+  if (isTarget(read)) return [{ kind: 'mutate', holder }];
+  return usesOfMember(holder, read, attribute, (part) => [
+    part === 'args' ? readOfArgs(read) : readOfKwargs(read),
+  ]);
 }

@@ -1,6 +1,7 @@
 import { firstOf, isDefined, uniqueBy } from '../../engine/collections.js';
 import { rangeOf } from '../../engine/text.js';
 import type { Edit, Report } from '../../engine/types.js';
+import { editsForAllMarks } from '../../marks/all-marks.js';
 import { type MarkerTrace, traceMarker } from '../../marks/marker-flow.js';
 import { decideLookups } from '../../marks/marker-reports.js';
 import { type AppliedMark, findNoticedStack } from '../../marks/stacking.js';
@@ -17,7 +18,8 @@ import { suiteAround } from '../suite/stacking.js';
 import { isTested, lastName, standsFree } from '../syntax/expressions.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
 import { statementOf } from '../syntax/statements.js';
-import { editsForAllMarks } from './as-all.js';
+import { ListsOfMarks } from './as-all.js';
+
 import { boundInGuard, variableFor } from './bound-once.js';
 import { repeatedLookupGuard } from './dead-guards.js';
 import { markerSyntax } from './flow.js';
@@ -125,7 +127,7 @@ export function reportLookup(context: Context, lookup: Lookup, problem: string, 
         ),
       asAll: () =>
         joined(context, lookups, [
-          editsForAllMarks(context, trace, lookups),
+          editsForAllMarks(trace, new ListsOfMarks(context, trace, lookups)),
           ...lookups.map((each) => handlerEdits(context, each)),
         ]),
     },

@@ -1,53 +1,20 @@
-import { uniqueBy } from '../../engine/collections.js';
 import type { Scan } from '../../engine/trigger.js';
 import type { Report } from '../../engine/types.js';
-import { type Context, type PythonRule, report } from '../checking/rule.js';
+import type { Context, PythonRule } from '../checking/rule.js';
 import { startsOf, wordsIn } from '../checking/triggers.js';
 import { bindingOf } from '../names/bindings.js';
 import { importsOf } from '../names/imports.js';
-import { nodesOf } from '../names/resolve.js';
-import { mentionsOf } from '../names/uses.js';
-import { testsFrom } from '../suite/families.js';
 import { namingOf } from '../suite/naming.js';
-import { isTarget } from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { Word } from '../syntax/word.js';
-import { decoratedBy } from './nose/family.js';
+import { checkAssigned } from './nose/assigned.js';
 import { checkMethod } from './nose/methods.js';
 import { checkModule } from './nose/module.js';
-import { HOOKS, messageFor } from './nose/order.js';
-
-/** A hook that is set from outside: on a class, also by its decorator, or on one test function. */
-function checkAttribute(context: Context, name: Node): Report[] {
-  const { project } = context;
-  const target =
-    name.role === 'attribute' && name.parent && isTarget(name.parent)
-      ? name.parent.child('object')
-      : undefined;
-  const decorator = target && decoratedBy(project, name);
-  const outermost = decorator && (decorator.enclosing('function_definition') ?? decorator);
-  const owners = outermost
-    ? mentionsOf(project, outermost).flatMap(
-        (mention) => mention.enclosing('decorator')?.parent?.child('definition') ?? [],
-      )
-    : ((target && nodesOf(project, target)) ?? []);
-  if (owners.some((each) => each.is('function_definition') && testsFrom(project, each).length > 0))
-    return [report(name.parent ?? name, messageFor(name.text), 'Use a fixture.')];
-  // One decorator may serve many classes. The place counts once, with the least certain of their fixes.
-  const reports = owners
-    .filter((each) => each.is('class_definition'))
-    .flatMap((each) => checkMethod(context, name, each));
-  const [first] = [...reports.filter(({ fix }) => !fix || fix.unsafe), ...reports];
-  const edits = uniqueBy(
-    reports.flatMap(({ fix }) => fix?.edits ?? []),
-    (edit) => JSON.stringify(edit),
-  );
-  return first ? [{ ...first, fix: first.fix && { ...first.fix, edits } }] : [];
-}
+import { HOOKS } from './nose/order.js';
 
 function checkName(context: Context, name: Node): Report[] {
   const scope = bindingOf(name)?.scope;
-  return scope?.is('class_definition') ? checkMethod(context, name, scope) : checkAttribute(context, name);
+  return scope?.is('class_definition') ? checkMethod(context, name, scope) : checkAssigned(context, name);
 }
 
 /** The hooks' names where something may be bound to them, and imports that may bring them unnamed. */

@@ -1,4 +1,5 @@
-import { type RowFate, type RowStep, traceRow } from '../../marks/row-flow.js';
+import { ADDING_METHODS } from '../../marks/known-marks.js';
+import { type RowFate, type RowPlace, traceRow } from '../../marks/row-flow.js';
 import { type Binding, bindingOf, bindingsFedBy } from '../names/bindings.js';
 import { isParam } from '../names/marks.js';
 import { calledName, originsOf } from '../names/resolve.js';
@@ -25,18 +26,36 @@ import { FUNCTIONS } from '../syntax/statements.js';
 import { Word } from '../syntax/word.js';
 import { parametrizationOf, rowWidthOf } from './parametrizations.js';
 
-type Step = RowStep<Node>;
+type Place = RowPlace<Node>;
 
-const READ: Step = { kind: 'read' };
-const HARMLESS: Step = { kind: 'harmless' };
-const MARKS: Step = { kind: 'marks' };
 const COLLECTIONS = ['list', 'tuple', 'set', 'expression_list'];
-const COPIES = /^(?:builtins\.(?:list|tuple|iter|reversed)|itertools\.(?:chain|islice)|copy\.copy)$/;
-const COMBINES = /^(?:builtins\.(?:zip|enumerate)|itertools\.(?:product|permutations|combinations))$/;
-const ADDERS: Record<string, number> = { append: 1, insert: 1, add: 1, extend: 0 };
-
-const moves = (to: readonly Node[] | undefined, deeper = 0): Step =>
-  to ? { kind: 'moves', to, deeper } : READ;
+const ADDERS = new Map<string | undefined, 'collected' | 'passed'>([
+  ['append', 'collected'],
+  ['insert', 'collected'],
+  ['add', 'collected'],
+  ['extend', 'passed'],
+]);
+/** What well-known functions do with the items of a collection. */
+const FUNCTIONS_OF_ROWS = new Map<string | undefined, 'passed' | 'collected' | 'unpacked' | 'ignored'>([
+  ['builtins.len', 'ignored'],
+  ...[
+    'builtins.list',
+    'builtins.tuple',
+    'builtins.iter',
+    'builtins.reversed',
+    'itertools.chain',
+    'itertools.islice',
+    'copy.copy',
+  ].map((name) => [name, 'passed'] as const),
+  ...[
+    'builtins.zip',
+    'builtins.enumerate',
+    'itertools.product',
+    'itertools.permutations',
+    'itertools.combinations',
+  ].map((name) => [name, 'collected'] as const),
+  ['itertools.chain.from_iterable', 'unpacked'],
+]);
 
 const isAppliedAsMark = (word: Word): boolean =>
   !word.member && (word.isDecorator || isItemOfPytestmark(word));
@@ -56,87 +75,92 @@ function usesOfList(project: Project, target: Node | undefined): Node[] | undefi
     : undefined;
 }
 
-function throughCall(project: Project, node: Node, passing: Passing, depth: number): Step {
+function placeInCall(project: Project, node: Node, passing: Passing): Place {
   const { call, keyword } = passing;
   const site = parametrizationOf(project, call);
-  if (site) return site.rows === node ? { kind: 'parametrizes', width: rowWidthOf(project, site) } : READ;
-  const method = lastName(calleeOf(call)) ?? '';
-  if (keyword === 'marks' || method === 'applymarker' || method === 'add_marker') return MARKS;
-  if (isParam(project, call)) return HARMLESS;
-  if (Object.hasOwn(ADDERS, method) && receiverOf(call)) {
-    return lastName(receiverOf(call)) === 'pytestmark'
-      ? MARKS
-      : moves(usesOfList(project, receiverOf(call)), ADDERS[method]);
-  }
-  const name = depth > 0 ? (calledName(project, call) ?? '') : '';
-  if (name === 'builtins.len') return HARMLESS;
-  if (COPIES.test(name)) return moves([call]);
-  if (COMBINES.test(name)) return moves([call], 1);
-  if (name === 'itertools.chain.from_iterable') return moves([call], -1);
-  const reads = readsThroughParameter(project, passing);
-  return reads ? moves(reads) : { kind: 'read', to: depth > 0 ? [call] : [] };
+  if (site) return site.rows === node ? { is: 'rows', width: rowWidthOf(project, site) } : { is: 'read' };
+  const [method, list] = [lastName(calleeOf(call)), receiverOf(call)];
+  const inCallee = (isCollection: boolean): Place | undefined => {
+    const adds = ADDERS.get(method);
+    if (adds && list)
+      return {
+        is: 'stored',
+        name: lastName(list),
+        otherwise: () => ({ is: adds, to: usesOfList(project, list) }),
+      };
+    const known = isCollection ? FUNCTIONS_OF_ROWS.get(calledName(project, call)) : undefined;
+    if (known) return known === 'ignored' ? { is: known } : { is: known, to: [call] };
+    const reads = readsThroughParameter(project, passing);
+    return reads && { is: 'passed', to: reads };
+  };
+  const addsMark = keyword === 'marks' || ADDING_METHODS.python.includes(method ?? '');
+  return { is: 'argument', call, addsMark, isParam: isParam(project, call), inCallee };
 }
 
-function throughMethod(access: Node, depth: number): Step {
-  const method = lastName(access) ?? '';
-  const call = callOf(access);
-  if (method === 'with_args') return MARKS;
-  if (depth === 0 && ['args', 'kwargs'].includes(method)) return { kind: 'unwraps' };
-  if (!call || depth === 0) return READ;
-  if (method === 'copy' || method === 'values') return moves([call]);
-  return Object.hasOwn(ADDERS, method) || method === 'reverse' || method === 'keys' ? HARMLESS : READ;
+function placeBeforeMember(access: Node): Place {
+  const [name, call] = [lastName(access), callOf(access)];
+  if (name === 'with_args') return { is: 'applied' };
+  if (call && (name === 'copy' || name === 'values'))
+    return { is: 'member', name, ofCollection: { is: 'passed', to: [call] } };
+  const isBlind = call && (ADDERS.has(name) || name === 'reverse' || name === 'keys');
+  return { is: 'member', name, ofCollection: { is: isBlind ? 'ignored' : 'read' } };
 }
 
-function throughLoop(loop: Node): Step {
-  const target = loop.child('left');
-  const binding = target?.is('identifier') ? bindingOf(target) : undefined;
-  return moves(binding && readersOf(binding), -1);
+function placeInAssignment(project: Project, node: Node, assignment: Node): Place {
+  const target = assignment.child('left');
+  const container = target?.child('value');
+  if (node.role === 'left') return { is: 'ignored' };
+  if (container) return { is: 'collected', to: usesOfList(project, container) };
+  if (assignment.is('augmented_assignment')) return { is: 'passed', to: usesOfList(project, target) };
+  const aliases = bindingsFedBy(node);
+  return {
+    is: 'passed',
+    to: aliases.length > 0 ? aliases.flatMap((each) => usesOfAlias(project, each)) : undefined,
+  };
 }
 
-function stepOf(project: Project, node: Node, depth: number): Step {
+function placeOf(project: Project, node: Node): Place {
   const { parent, role } = node;
-  if (!parent) return READ;
+  if (!parent) return { is: 'read' };
   const results = (): Node[] | undefined => {
     const callable = node.enclosing(...FUNCTIONS);
     return callable && resultsOf(project, callable);
   };
-  if (parent.is('parenthesized_expression')) return moves([parent]);
-  if (role === 'function' || parent.is('decorator')) return MARKS;
-  if (isTested(node)) return HARMLESS;
-  if (parent.is('conditional_expression', 'boolean_operator')) return moves([parent]);
+  if (parent.is('parenthesized_expression')) return { is: 'passed', to: [parent] };
+  if (role === 'function' || parent.is('decorator')) return { is: 'applied' };
+  if (isTested(node)) return { is: 'ignored' };
+  if (parent.is('conditional_expression', 'boolean_operator')) return { is: 'passed', to: [parent] };
   if (parent.is(...COLLECTIONS) || (role === 'body' && parent.is(...COMPREHENSIONS)))
-    return moves([parent], 1);
-  if (parent.is('list_splat')) return moves([parent], -1);
-  if (role === 'value' && parent.is('pair') && parent.parent) return moves([parent.parent], 1);
-  if (parent.is('binary_operator'))
-    return depth > 0 && '+*'.includes(operatorOf(parent)) ? moves([parent]) : READ;
-  if (parent.is('yield')) return moves(results(), isYieldFrom(parent) ? 0 : 1);
-  if (parent.is('return_statement') || (role === 'body' && parent.is('lambda'))) return moves(results());
-  if (role === 'right' && parent.is('for_statement', 'for_in_clause')) return throughLoop(parent);
-  if (role === 'object') return throughMethod(parent, depth);
+    return { is: 'collected', to: [parent] };
+  if (parent.is('list_splat')) return { is: 'unpacked', to: [parent] };
+  if (role === 'value' && parent.is('pair') && parent.parent) return { is: 'collected', to: [parent.parent] };
+  if (parent.is('binary_operator') && '+*'.includes(operatorOf(parent)))
+    return { is: 'operand', depth: 1, step: { is: 'passed', to: [parent] } };
+  if (parent.is('yield')) return { is: isYieldFrom(parent) ? 'passed' : 'collected', to: results() };
+  if (parent.is('return_statement') || (role === 'body' && parent.is('lambda')))
+    return { is: 'passed', to: results() };
+  if (role === 'right' && parent.is('for_statement', 'for_in_clause')) {
+    const target = parent.child('left');
+    const binding = target?.is('identifier') ? bindingOf(target) : undefined;
+    return { is: 'unpacked', to: binding && readersOf(binding) };
+  }
+  if (role === 'object') return placeBeforeMember(parent);
   if (role === 'value' && parent.is('subscript')) {
-    return isTarget(parent) ? HARMLESS : moves([parent], parent.child('subscript')?.is('slice') ? 0 : -1);
+    if (isTarget(parent)) return { is: 'ignored' };
+    return { is: parent.child('subscript')?.is('slice') ? 'passed' : 'unpacked', to: [parent] };
   }
-  if (parent.is('assignment', 'augmented_assignment')) {
-    if (lastName(parent.child('left')) === 'pytestmark') return MARKS;
-    if (role === 'left') return HARMLESS;
-    const container = parent.child('left')?.child('value');
-    if (container) return moves(usesOfList(project, container), 1);
-    return moves(
-      parent.is('assignment')
-        ? [bindingsFedBy(node)]
-            .find(({ length }) => length > 0)
-            ?.flatMap((binding) => usesOfAlias(project, binding))
-        : usesOfList(project, parent.child('left')),
-    );
-  }
+  if (parent.is('assignment', 'augmented_assignment'))
+    return {
+      is: 'stored',
+      name: lastName(parent.child('left')),
+      otherwise: () => placeInAssignment(project, node, parent),
+    };
   const passing = passingOf(node);
-  return passing ? throughCall(project, node, passing, depth) : READ;
+  return passing ? placeInCall(project, node, passing) : { is: 'read' };
 }
 
 export const fateOfRows = perProject(
-  (project, rows: Node): RowFate<Node> | undefined =>
-    traceRow(rows, 1, (node, depth) => stepOf(project, node, depth)),
+  (project, rows: Node): RowFate<Node> | undefined => traceRow(rows, 1, (node) => placeOf(project, node)),
   undefined,
 );
 
@@ -144,7 +168,7 @@ export const fateOfRows = perProject(
 export function fateOf(project: Project, row: Node): RowFate<Node> {
   const { parent } = bracketed(row);
   const shared = parent?.is(...COLLECTIONS) ? fateOfRows(project, parent) : undefined;
-  return shared ?? traceRow(row, 0, (node, depth) => stepOf(project, node, depth));
+  return shared ?? traceRow(row, 0, (node) => placeOf(project, node));
 }
 
 /** Whether a value is given a name or returned, as an alias or a helper's result is. */

@@ -1,5 +1,6 @@
 import { reachable } from '../../engine/collections.js';
 import { hasWord } from '../../engine/text.js';
+import { ADDING_METHODS } from '../../marks/known-marks.js';
 import { meaningsOf } from '../names/resolve.js';
 import { functionsCalledBy } from '../names/uses.js';
 import type { Project } from '../project/project.js';
@@ -16,7 +17,6 @@ export interface RunTimeMark {
   readonly mark: PlacedMark | undefined;
 }
 
-const ADDING_METHODS = ['applymarker', 'add_marker'];
 /** The hooks that get a test function while marks on it still count. */
 const COLLECTION_HOOKS = [
   'pytest_pycollect_makeitem',
@@ -26,10 +26,11 @@ const COLLECTION_HOOKS = [
 ];
 
 /** A file without these words adds no mark at run time. */
-export const ADDING_WORDS = [...ADDING_METHODS, ...COLLECTION_HOOKS];
+export const ADDING_WORDS = [...ADDING_METHODS.python, ...COLLECTION_HOOKS];
 
 function addedByMethod(project: Project, file: PythonFile): RunTimeMark[] {
-  return ADDING_METHODS.flatMap((method) => file.identifiers(method))
+  return ADDING_METHODS.python
+    .flatMap((method) => file.identifiers(method))
     .flatMap((name) => (name.role === 'attribute' ? (callOf(name.parent) ?? []) : []))
     .map((call) => {
       const [argument = call] = argumentsOf(call);

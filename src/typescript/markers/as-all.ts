@@ -2,9 +2,11 @@ import { ts } from 'ts-morph';
 import { unique } from '../../engine/collections.js';
 import { contains } from '../../engine/text.js';
 import type { Edit, Range } from '../../engine/types.js';
-import type { MarkerTrace } from '../../marks/marker-flow.js';
+import type { ListSpeller, RepeatedReads } from '../../marks/all-marks.js';
+import type { MarkerTrace, MarkerUse } from '../../marks/marker-flow.js';
 import { GET_MARKER } from '../../marks/rule-info.js';
 import type { Context } from '../context.js';
+import { lookUp } from '../names/scopes.js';
 import {
   type Access,
   accessOn,
@@ -42,8 +44,19 @@ function needsPresence(read: Access): boolean {
   return !(endsChain && (readsOneItem || isFalseEitherWay));
 }
 
-/** Rewrites a group of lookups, and all that uses their results, to work on arrays of marks. */
-class AllMarks {
+/** An empty array is truthy, so `a ?? b` would no longer choose. */
+function chooses(node: ts.Node): boolean {
+  const { parent } = node;
+  const isLeft = isBinary(parent, '??', '||') && parent.left === node;
+  return (isLeft && !isTested(node) && !withFallback(node)) || isBinary(parent, '??=', '||=');
+}
+
+const isGuardedBlock = (node: ts.Node): boolean =>
+  ts.isBlock(node) && ts.isTryStatement(node.parent) && node.parent.catchClause?.pos === node.end;
+
+export class ArraySpeller implements ListSpeller<ts.Node, ts.Node> {
+  readonly missing = 'undefined';
+  private readonly patterns = new Set<ts.BindingPattern>();
   private readonly edits: Edit[] = [];
   private readonly marks: MarkArrays;
 
@@ -54,56 +67,60 @@ class AllMarks {
     this.marks = new MarkArrays(context, trace);
   }
 
-  rewrite(): readonly Edit[] | string {
-    const { lookups, holders, uses } = this.trace;
-    const [only, other] = lookups;
-    const collapsed =
-      only && !other && !isLive(only)
-        ? inlineIntoLoop(this.context.sourceOf(only), only, this.marks.iterator(only))
-        : undefined;
-    if (collapsed) return collapsed;
-    // An empty array is truthy, so `a ?? b` would no longer choose.
-    const chooses = (node: ts.Node): boolean =>
-      isBinary(node.parent, '??', '||') &&
-      node.parent.left === node &&
-      !isTested(node) &&
-      !withFallback(node);
-    const patterns = unique(
-      uses.flatMap(({ read }) => (read && ts.isBindingElement(read) ? read.parent : [])),
-    );
-    // A `catch` may be what handles a missing marker.
-    const isCaught = (node: ts.Node): boolean =>
-      !uses.some(({ kind }) => kind === 'exists') &&
-      !ts.isOptionalChain(node.parent) &&
-      Boolean(
-        ts.findAncestor(
-          node,
-          (each) =>
-            ts.isTryStatement(each.parent ?? each) &&
-            (each.parent as ts.TryStatement).catchClause?.pos === each.end,
-        ),
-      );
-    const obstacle =
-      holders.find(
-        (node) => ts.isAssertionExpression(node) || chooses(node) || isBinary(node.parent, '??=', '||='),
-      ) ??
-      uses.find(({ read, holder }) => read && isCaught(holder))?.holder ??
-      patterns.find(({ parent }) => !ts.isVariableDeclaration(parent) || parent.type);
-    if (obstacle)
-      return `all marks are needed, but an array would not do at ${describe(obstacle, this.context.file)}`;
+  describe(node: ts.Node): string {
+    return describe(node, this.context.file);
+  }
 
-    if (only && !other && !isLive(only)) this.lookUpOnce(only);
-    this.marks.bindRepeatedReads();
-    for (const pattern of patterns) this.rewritePattern(pattern);
-    for (const read of unique(uses.flatMap(({ read }) => (read && isAccess(read) ? read : []))))
-      this.rewriteRead(read);
-    for (const { kind, holder } of uses) if (kind === 'exists') this.rewriteTest(holder);
-    for (const holder of holders) this.rewriteHolder(holder);
+  isCaught({ holder, read }: MarkerUse<ts.Node>): boolean {
+    const isChecked =
+      this.trace.uses.some(({ kind }) => kind === 'exists') || ts.isOptionalChain(holder.parent);
+    return read !== undefined && !isChecked && ts.findAncestor(holder, isGuardedBlock) !== undefined;
+  }
+
+  obstacle(): ts.Node | undefined {
+    const patterns = this.trace.uses.flatMap(({ read }) =>
+      read && ts.isBindingElement(read) ? read.parent : [],
+    );
+    return (
+      this.trace.holders.find((node) => ts.isAssertionExpression(node) || chooses(node)) ??
+      patterns.find(({ parent }) => !ts.isVariableDeclaration(parent) || parent.type)
+    );
+  }
+
+  collapseIntoLoop(lookup: ts.Node): readonly Edit[] | undefined {
+    return isLive(lookup)
+      ? undefined
+      : inlineIntoLoop(this.context.sourceOf(lookup), lookup, this.marks.iterator(lookup));
+  }
+
+  variableOf(holder: ts.Node): ts.Node | undefined {
+    const name = bare(holder);
+    return ts.isIdentifier(name) ? lookUp(name.text, name) : undefined;
+  }
+
+  hoist(_: ts.Node, repeated: RepeatedReads<ts.Node>): void {
+    for (const [part, uses] of repeated.toSorted(([a], [b]) => a.localeCompare(b)))
+      this.marks.bindMerged(
+        part,
+        unique(uses.flatMap(({ read }) => (read && isAccess(read) ? read.expression : []))),
+      );
+  }
+
+  rewriteRead({ read }: MarkerUse<ts.Node>): void {
+    if (read && isAccess(read)) this.rewriteAccess(read);
+    else if (read && ts.isBindingElement(read)) this.patterns.add(read.parent);
+  }
+
+  finish(): readonly Edit[] {
+    for (const pattern of this.patterns) this.rewritePattern(pattern);
+    for (const holder of this.trace.holders) this.rewriteHolder(holder);
     return this.marks.withConstants(this.edits);
   }
 
-  /** Keeps the marks in a constant where a guard looks them up too, or where their one use needs them twice. */
-  private lookUpOnce(lookup: ts.Node): void {
+  /** Keeps the marks of a lone lookup in a constant where a guard looks them up too, or where its use needs them twice. */
+  declare(): void {
+    const [lookup, other] = this.trace.lookups;
+    if (!lookup || other || isLive(lookup)) return;
     const { guard, anchor } = guardOf(lookup) ?? {};
     if (
       guard &&
@@ -164,7 +181,7 @@ class AllMarks {
     }
   }
 
-  private rewriteRead(read: Access): void {
+  private rewriteAccess(read: Access): void {
     const holder = read.expression;
     const property = lastName(read);
     if (!read.questionDotToken)
@@ -199,7 +216,7 @@ class AllMarks {
     return isCopy && !this.marks.constantFor(read.expression, 'args') ? list : place;
   }
 
-  private rewriteTest(holder: ts.Node): void {
+  rewriteTest(holder: ts.Node): void {
     const { parent } = holder;
     const comparison = nullCheckOf(holder);
     if (comparison)
@@ -242,8 +259,4 @@ class AllMarks {
       this.replace(whole, needsBrackets ? `(${this.marks.iterator(holder)})` : this.marks.iterator(holder));
     } else if (isLookup || whole !== holder) this.replace(whole, this.marks.array(holder));
   }
-}
-
-export function editsForAllMarks(context: Context, trace: MarkerTrace<ts.Node>): readonly Edit[] | string {
-  return new AllMarks(context, trace).rewrite();
 }

@@ -1,5 +1,11 @@
 import { ts } from 'ts-morph';
-import type { MarkerSyntax, MarkerUse, UseKind } from '../../marks/marker-flow.js';
+import {
+  type MarkerStep,
+  type MarkerSyntax,
+  type MarkerUse,
+  type PartRead,
+  usesOfMember,
+} from '../../marks/marker-flow.js';
 import { assignedValues } from '../names/resolve.js';
 import { lookUp, referencesTo } from '../names/scopes.js';
 import {
@@ -32,8 +38,7 @@ import {
   wrapped,
 } from '../syntax/expressions.js';
 
-type Use = MarkerUse<ts.Node>;
-type Step = ReturnType<MarkerSyntax<ts.Node>['forward']>;
+type Step = MarkerStep<ts.Node>;
 
 /** The receiver, if `node` is a call of `getMarker` with one argument. */
 export function receiverOfLookup(node: ts.Node): ts.Node | undefined {
@@ -68,80 +73,67 @@ export function isGuard(node: ts.Node): boolean {
   return isBinary(node.parent, '&&') && node.parent.left === node;
 }
 
-const ARRAY_WRITERS = /^(?:push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin)$/;
+const ARRAY_WRITERS = new Set([
+  'push',
+  'pop',
+  'shift',
+  'unshift',
+  'splice',
+  'sort',
+  'reverse',
+  'fill',
+  'copyWithin',
+]);
 
-type Need = Pick<Use, 'kind' | 'index' | 'key' | 'writes'>;
-
-function needOfPattern(pattern: ts.BindingName, property: string): Need[] {
-  if (ts.isIdentifier(pattern))
-    return referencesTo(pattern).flatMap((reference) => needOfRead(reference, property));
-  const hasRest = pattern.elements.some((each) => ts.isBindingElement(each) && each.dotDotDotToken);
-  if (property === 'args')
-    return [hasRest ? { kind: 'all-args' } : { kind: 'one-arg', index: pattern.elements.length - 1 }];
-  return pattern.elements.map((each) => ({ kind: 'kwargs', key: hasRest ? undefined : keyOf(each) }));
+function readsOfPattern(pattern: ts.BindingName, part: string): PartRead[] {
+  if (ts.isIdentifier(pattern)) return referencesTo(pattern).flatMap((reference) => readsOf(reference, part));
+  if (pattern.elements.some((each) => ts.isBindingElement(each) && each.dotDotDotToken))
+    return [{ of: 'whole' }];
+  return part === 'args'
+    ? [{ of: 'item', index: pattern.elements.length - 1 }]
+    : pattern.elements.map((each) => ({ of: 'item', key: keyOf(each) }));
 }
 
-/** What the code needs from the `args` or `kwargs` that `read` holds. */
-function needOfRead(read: ts.Node, property: string): Need[] {
+/** How the code reads the `args` or `kwargs` that `read` holds. */
+function readsOf(read: ts.Node, part: string): PartRead[] {
   const outer = wrapped(read);
   const { parent } = outer;
   const access = accessOn(read);
+  const name = lastName(access);
   if (isBinary(parent, '??', '||') && parent.left === outer && isEmptyLiteral(parent.right))
-    return needOfRead(parent, property);
+    return readsOf(parent, part);
   if (ts.isVariableDeclaration(parent) && !ts.isIdentifier(parent.name))
-    return needOfPattern(parent.name, property);
-  if (property === 'kwargs')
-    return [{ kind: 'kwargs', key: lastName(access), writes: access !== undefined && isTarget(access) }];
-  if (access && (isTarget(access) || ARRAY_WRITERS.test(lastName(access) ?? '')))
-    return [{ kind: 'all-args', writes: true }];
-  if (access && ts.isElementAccessExpression(access)) {
-    return [
-      {
-        kind: 'one-arg',
-        index: ts.isNumericLiteral(access.argumentExpression)
-          ? Number(access.argumentExpression.text)
-          : undefined,
-      },
-    ];
+    return readsOfPattern(parent.name, part);
+  if (!access) return [{ of: 'whole' }];
+  if (part === 'kwargs') return [{ of: 'item', key: name, writes: isTarget(access) }];
+  if (isTarget(access) || ARRAY_WRITERS.has(name ?? '')) return [{ of: 'whole', writes: true }];
+  if (ts.isElementAccessExpression(access)) {
+    const index = access.argumentExpression;
+    return [{ of: 'item', index: ts.isNumericLiteral(index) ? Number(index.text) : undefined }];
   }
-  if (lastName(access) === 'length')
-    return [{ kind: 'one-arg', index: access && isTested(access) ? 0 : undefined }];
-  return [{ kind: lastName(access) === 'at' ? 'one-arg' : 'all-args' }];
+  if (name === 'length') return [{ of: isTested(access) ? 'truth' : 'count' }];
+  return [{ of: name === 'at' ? 'item' : 'whole' }];
 }
 
-function usesOfProperty(
-  holder: ts.Node,
-  read: ts.Node,
-  property: string | undefined,
-  needs: (property: string) => Need[],
-): Use[] {
-  if (property === 'name') return [{ kind: 'name', holder, read }];
-  if (property !== 'args' && property !== 'kwargs') return [{ kind: 'unknown', holder }];
-  const found = needs(property);
-  return (found.length > 0 ? found : [{ kind: 'name' } as const]).map((need) => ({ ...need, holder, read }));
-}
-
-function usesOfPattern(holder: ts.Node, pattern: ts.ObjectBindingPattern): Use[] {
+function usesOfPattern(holder: ts.Node, pattern: ts.ObjectBindingPattern): MarkerUse<ts.Node>[] {
   return pattern.elements.flatMap((element) =>
-    usesOfProperty(holder, element, element.dotDotDotToken ? undefined : keyOf(element), (property) =>
-      needOfPattern(element.name, property),
+    usesOfMember(holder, element, element.dotDotDotToken ? undefined : keyOf(element), (part) =>
+      readsOfPattern(element.name, part),
     ),
   );
 }
 
 function forward(project: Project, node: ts.Node): Step {
-  const use = (kind: UseKind): Step => ({ uses: [{ kind, holder: node }] });
-  const flows = (to: readonly ts.Node[] | undefined): Step => (to ? { to } : use('unknown'));
   const { parent } = node;
   if (isWrapper(parent)) return { to: [parent] };
-  if (isTested(node) || nullCheckOf(node) || isGuard(node)) return use('exists');
+  if (isTested(node) || nullCheckOf(node) || isGuard(node)) return 'exists';
   if (ts.isConditionalExpression(parent) || isBinary(parent, '||', '??', '&&')) return { to: [parent] };
   if (isAccess(parent) && parent.expression === node) {
     return isTarget(parent)
-      ? use('mutate')
-      : { uses: usesOfProperty(node, parent, lastName(parent), (property) => needOfRead(parent, property)) };
+      ? 'mutate'
+      : { uses: usesOfMember(node, parent, lastName(parent), (part) => readsOf(parent, part)) };
   }
-  if (isIterated(node)) return use('iterate');
+  if (isIterated(node)) return 'iterate';
   if (ts.isVariableDeclaration(parent) && ts.isObjectBindingPattern(parent.name))
     return { uses: usesOfPattern(node, parent.name) };
   if (isReturned(node)) {
@@ -150,25 +142,22 @@ function forward(project: Project, node: ts.Node): Step {
       callable &&
       !callable.asteriskToken &&
       !(ts.getCombinedModifierFlags(callable) & ts.ModifierFlags.Async);
-    return flows([isPlain ? resultsOf(project, callable) : undefined].find((calls) => calls?.length));
+    return { to: [isPlain ? resultsOf(project, callable) : undefined].find((calls) => calls?.length) };
   }
   const call = callTaking(node);
   if (!call) {
     const reads = readsThroughVariable(project, node);
-    return flows(
-      reads && ts.isBinaryExpression(parent) && !ts.isExpressionStatement(parent.parent)
-        ? [parent, ...reads]
-        : reads,
-    );
+    const isValue = ts.isBinaryExpression(parent) && !ts.isExpressionStatement(parent.parent);
+    return { to: reads && isValue ? [parent, ...reads] : reads };
   }
-  if (call.expression.getText() === 'Object.assign' && call.arguments[0] === node) return use('mutate');
+  if (call.expression.getText() === 'Object.assign' && call.arguments[0] === node) return 'mutate';
   const parameters = parametersTaking(project, call, node);
   // A helper that takes anything may be given anything else too.
-  if (parameters?.some(({ type }) => type?.getText() === 'unknown')) return use('unknown');
+  if (parameters?.some(({ type }) => type?.getText() === 'unknown')) return 'unknown';
   const patterns = parameters?.map(({ name }) => name);
   if (patterns?.every(ts.isObjectBindingPattern))
     return { uses: patterns.flatMap((pattern) => usesOfPattern(node, pattern)) };
-  return flows(readsThroughParameter(project, call, node));
+  return { to: readsThroughParameter(project, call, node) };
 }
 
 function backward(

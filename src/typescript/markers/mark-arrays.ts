@@ -1,22 +1,15 @@
 import { ts } from 'ts-morph';
-import { cached, groupBy, unique } from '../../engine/collections.js';
+import { cached } from '../../engine/collections.js';
 import { applyEdits } from '../../engine/edits.js';
 import { contains } from '../../engine/text.js';
 import type { Edit } from '../../engine/types.js';
 import { freshName } from '../../layout/style.js';
+import { ADDING_METHODS } from '../../marks/known-marks.js';
 import type { MarkerTrace } from '../../marks/marker-flow.js';
 import type { Context } from '../context.js';
 import { canDeclareBefore, nameFor, withDeclarations } from '../edit/bindings.js';
-import { isNameTaken, lookUp } from '../names/scopes.js';
-import {
-  type Access,
-  bare,
-  isAccess,
-  isBinary,
-  isEmptyLiteral,
-  lastName,
-  stringOf,
-} from '../syntax/expressions.js';
+import { isNameTaken } from '../names/scopes.js';
+import { type Access, bare, isBinary, isEmptyLiteral, lastName, stringOf } from '../syntax/expressions.js';
 import { descendantsOf, rangeOf } from '../syntax/file.js';
 import { anchorBeforeAll } from './repeats.js';
 
@@ -37,9 +30,7 @@ export function withFallback(node: ts.Node): ts.Node | undefined {
 /** The iterator is live, so code that adds marks needs a copy. */
 export function isLive(lookup: ts.Node): boolean {
   return descendantsOf(ts.findAncestor(lookup, ts.isFunctionLike) ?? lookup).some(
-    (node) =>
-      ts.isCallExpression(node) &&
-      ['addMarker', 'applyMarker', 'applymarker'].includes(lastName(node.expression) ?? ''),
+    (node) => ts.isCallExpression(node) && ADDING_METHODS.script.includes(lastName(node.expression) ?? ''),
   );
 }
 
@@ -71,23 +62,12 @@ export class MarkArrays {
     return this.bind(anchor, 'marks', [lookup, ...equals], value, [...namedAfter(lookup, 'marks'), 'marks']);
   }
 
-  /** Merges once the `args` or `kwargs` that one variable is asked for several times. */
-  bindRepeatedReads(): void {
-    const reads = unique(this.trace.uses.flatMap(({ read }) => (read && isAccess(read) ? read : [])));
-    const variableOf = ({ expression }: Access): ts.Node | undefined =>
-      [bare(expression)].filter(ts.isIdentifier).map((name) => lookUp(name.text, name))[0];
-    for (const property of this.mayBeMissing ? [] : ['args', 'kwargs']) {
-      for (const own of groupBy(
-        reads.filter((read) => lastName(read) === property),
-        variableOf,
-      ).values()) {
-        const holders = own.map(({ expression }) => expression);
-        const [first, second] = holders;
-        const anchor = second && anchorBeforeAll(holders);
-        const candidates = [property, ...namedAfter(this.trace.lookups[0], property)];
-        if (first && anchor) this.bind(anchor, property, holders, this.merged(first, property), candidates);
-      }
-    }
+  /** Makes one constant stand for the `args` or `kwargs` of several holders. */
+  bindMerged(part: string, holders: readonly ts.Node[]): void {
+    const [first, second] = holders;
+    const anchor = second && !this.mayBeMissing ? anchorBeforeAll(holders) : undefined;
+    const candidates = [part, ...namedAfter(this.trace.lookups[0], part)];
+    if (first && anchor) this.bind(anchor, part, holders, this.merged(first, part), candidates);
   }
 
   withConstants(edits: readonly Edit[]): readonly Edit[] {

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
-import { type RowFate, type RowStep, traceRow } from '../../marks/row-flow.js';
+import { ADDING_METHODS } from '../../marks/known-marks.js';
+import { type RowFate, type RowPlace, traceRow } from '../../marks/row-flow.js';
 import { isParam } from '../names/marks.js';
 import { isExportedValue } from '../names/modules.js';
 import { originsOf } from '../names/resolve.js';
@@ -30,15 +31,11 @@ import {
 } from '../syntax/expressions.js';
 import { parametrizationAround, widthOf } from './parametrizations.js';
 
-type Step = RowStep<ts.Node>;
+type Place = RowPlace<ts.Node>;
 
-const READ: Step = { kind: 'read' };
-const HARMLESS: Step = { kind: 'harmless' };
-const MARKS: Step = { kind: 'marks' };
-const ADDERS = new Set(['push', 'unshift']);
-
-const moves = (to: readonly ts.Node[] | undefined, deeper = 0): Step =>
-  to ? { kind: 'moves', to, deeper } : READ;
+const ADDERS = new Set<string | undefined>(['push', 'unshift']);
+const COPYING_FUNCTIONS = new Set(['Array.from', 'Object.freeze', 'Object.values']);
+const COPYING_METHODS = new Set<string | undefined>(['concat', 'slice', 'toReversed']);
 
 function usesOfList(project: Project, target: ts.Node): ts.Node[] | undefined {
   const declared = originsOf(project, target).map((origin) =>
@@ -49,86 +46,99 @@ function usesOfList(project: Project, target: ts.Node): ts.Node[] | undefined {
     : undefined;
 }
 
-function throughCall(project: Project, node: ts.Node, call: ts.CallExpression, depth: number): Step {
-  const [method = '', receiver] = [lastName(call.expression), objectOf(call.expression)];
-  if (/^(?:applyMarker|applymarker|addMarker)$/.test(method)) return MARKS;
-  if (isParam(project, call)) return HARMLESS;
-  if (receiver && ADDERS.has(method))
-    return lastName(receiver) === 'pytestmark' ? MARKS : moves(usesOfList(project, receiver), 1);
-  if (receiver && method === 'concat') return moves([call], depth === 0 ? 1 : 0);
-  if (
-    /^(?:Array\.from|Object\.freeze|Object\.values)$/.test(call.expression.getText()) &&
-    call.arguments.length === 1
-  )
-    return moves([call]);
-  const collected = readsThroughRest(project, call, node);
-  if (collected) return moves(collected, 1);
-  const reads = readsThroughParameter(project, call, node);
-  return reads ? moves(reads) : { kind: 'read', to: depth > 0 ? [call] : [] };
+function placeInCall(project: Project, node: ts.Node, call: ts.CallExpression): Place {
+  const [method, list] = [lastName(call.expression), objectOf(call.expression)];
+  const inCallee = (): Place | undefined => {
+    if (list && ADDERS.has(method))
+      return {
+        is: 'stored',
+        name: lastName(list),
+        otherwise: () => ({ is: 'collected', to: usesOfList(project, list) }),
+      };
+    if (list && method === 'concat') return { is: 'concatenated', to: [call] };
+    if (COPYING_FUNCTIONS.has(call.expression.getText()) && call.arguments.length === 1)
+      return { is: 'passed', to: [call] };
+    const collected = readsThroughRest(project, call, node);
+    const reads = collected ?? readsThroughParameter(project, call, node);
+    return reads && { is: collected ? 'collected' : 'passed', to: reads };
+  };
+  const addsMark = ADDING_METHODS.script.includes(method ?? '');
+  return { is: 'argument', call, addsMark, isParam: isParam(project, call), inCallee };
 }
 
-function throughAccess(access: Access, depth: number): Step {
-  const name = lastName(access);
-  const call = callOf(access);
-  if (depth === 0) return READ;
-  if (name === undefined || (!call && name !== 'length')) return moves([access], -1);
-  if (call && /^(?:concat|slice|toReversed)$/.test(name)) return moves([call]);
-  return name === 'length' || ADDERS.has(name) ? HARMLESS : { kind: 'read', to: call ? [call] : [] };
+function placeBeforeMember(access: Access): Place {
+  const [name, call] = [lastName(access), callOf(access)];
+  if (name === undefined || (!call && name !== 'length'))
+    return { is: 'member', name, ofCollection: { is: 'unpacked', to: [access] } };
+  if (name === 'length' || ADDERS.has(name)) return { is: 'member', name, ofCollection: { is: 'ignored' } };
+  return {
+    is: 'member',
+    name,
+    ofCollection: { is: COPYING_METHODS.has(name) ? 'passed' : 'read', to: call ? [call] : [] },
+  };
 }
 
-function throughReturn(project: Project, node: ts.Node): Step {
+function placeOfResult(project: Project, node: ts.Node): Place {
   const callable = enclosingFunction(node);
   const mapping = callable && callTaking(callable);
   const method = lastName(mapping?.expression);
+  if (ts.isYieldExpression(node.parent))
+    return {
+      is: node.parent.asteriskToken ? 'passed' : 'collected',
+      to: callable && resultsOf(project, callable),
+    };
   if (mapping && (method === 'map' || method === 'from' || method === 'flatMap'))
-    return moves([mapping], method === 'flatMap' ? 0 : 1);
-  return moves(callable && resultsOf(project, callable));
+    return { is: method === 'flatMap' ? 'passed' : 'collected', to: [mapping] };
+  return { is: 'passed', to: callable && resultsOf(project, callable) };
 }
 
-function throughPattern(project: Project, pattern: ts.BindingPattern): Step {
+function usesOfPattern(project: Project, pattern: ts.BindingPattern): ts.Node[] | undefined {
   const names = pattern.elements.map((each) =>
     ts.isBindingElement(each) && !each.dotDotDotToken ? each.name : each,
   );
-  return moves(names.every(ts.isIdentifier) ? names.flatMap((name) => usesOf(project, name)) : undefined, -1);
+  return names.every(ts.isIdentifier) ? names.flatMap((name) => usesOf(project, name)) : undefined;
 }
 
-function stepOf(project: Project, node: ts.Node, depth: number): Step {
+function placeInCode(project: Project, node: ts.Node): Place {
   const { parent } = node;
-  if (isWrapper(parent)) return moves([parent]);
-  const site = parametrizationAround(project, node);
-  if (site) return site.rows === node ? { kind: 'parametrizes', width: widthOf(project, site) } : READ;
-  const holder =
-    variableFedBy(node)?.text ??
-    (ts.isObjectLiteralElementLike(parent) || ts.isPropertyDeclaration(parent) ? keyOf(parent) : undefined);
-  if (
-    callOf(node) ||
-    ts.isDecorator(parent) ||
-    holder === 'pytestmark' ||
-    (holder === 'marks' && !variableFedBy(node))
-  )
-    return MARKS;
-  if (isTested(node) || ts.isTypeQueryNode(parent)) return HARMLESS;
-  if (ts.isConditionalExpression(parent) || isBinary(parent, '||', '??', '&&')) return moves([parent]);
-  if (ts.isArrayLiteralExpression(parent)) return moves([parent], 1);
-  if (ts.isPropertyAssignment(parent) && !isExportedValue(node)) return moves([parent.parent], 1);
-  if (ts.isNewExpression(parent) && parent.expression.getText() === 'Set') return moves([parent]);
-  if (ts.isSpreadElement(parent)) return moves([parent], -1);
-  if (ts.isYieldExpression(parent))
-    return { ...throughReturn(project, node), ...(parent.asteriskToken ? {} : { deeper: 1 }) };
-  if (isReturned(node)) return throughReturn(project, node);
-  if (isAccess(parent) && parent.expression === node) return throughAccess(parent, depth);
+  if (isTested(node) || ts.isTypeQueryNode(parent)) return { is: 'ignored' };
+  if (ts.isConditionalExpression(parent) || isBinary(parent, '||', '??', '&&'))
+    return { is: 'passed', to: [parent] };
+  if (ts.isArrayLiteralExpression(parent)) return { is: 'collected', to: [parent] };
+  if (ts.isPropertyAssignment(parent) && !isExportedValue(node))
+    return { is: 'collected', to: [parent.parent] };
+  if (ts.isNewExpression(parent) && parent.expression.getText() === 'Set')
+    return { is: 'passed', to: [parent] };
+  if (ts.isSpreadElement(parent)) return { is: 'unpacked', to: [parent] };
+  if (ts.isYieldExpression(parent) || isReturned(node)) return placeOfResult(project, node);
+  if (isAccess(parent) && parent.expression === node) return placeBeforeMember(parent);
   if (ts.isForOfStatement(parent)) {
     const name = ts.isVariableDeclarationList(parent.initializer)
       ? parent.initializer.declarations[0]?.name
       : undefined;
-    return moves(name && ts.isIdentifier(name) ? usesOf(project, name) : undefined, -1);
+    return { is: 'unpacked', to: name && ts.isIdentifier(name) ? usesOf(project, name) : undefined };
   }
-  if (ts.isVariableDeclaration(parent) && !ts.isIdentifier(parent.name) && depth > 1)
-    return throughPattern(project, parent.name);
+  if (ts.isVariableDeclaration(parent) && !ts.isIdentifier(parent.name))
+    return { is: 'operand', depth: 2, step: { is: 'unpacked', to: usesOfPattern(project, parent.name) } };
   if (ts.isPropertyDeclaration(parent) && ts.getCombinedModifierFlags(parent) & ts.ModifierFlags.Static)
-    return moves(usesOf(project, bare(node)));
+    return { is: 'passed', to: usesOf(project, bare(node)) };
   const call = callTaking(node);
-  return call ? throughCall(project, node, call, depth) : moves(readsThroughVariable(project, node));
+  return call ? placeInCall(project, node, call) : { is: 'passed', to: readsThroughVariable(project, node) };
+}
+
+function placeOf(project: Project, node: ts.Node): Place {
+  const { parent } = node;
+  if (isWrapper(parent)) return { is: 'passed', to: [parent] };
+  const site = parametrizationAround(project, node);
+  if (site) return site.rows === node ? { is: 'rows', width: widthOf(project, site) } : { is: 'read' };
+  const key =
+    ts.isObjectLiteralElementLike(parent) || ts.isPropertyDeclaration(parent) ? keyOf(parent) : undefined;
+  if (callOf(node) || ts.isDecorator(parent) || key === 'marks') return { is: 'applied' };
+  return {
+    is: 'stored',
+    name: variableFedBy(node)?.text ?? key,
+    otherwise: () => placeInCode(project, node),
+  };
 }
 
 interface TypedFate extends RowFate<ts.Node> {
@@ -138,7 +148,7 @@ interface TypedFate extends RowFate<ts.Node> {
 
 function trace(project: Project, start: ts.Node, depth: number): TypedFate {
   let meetsAnnotation = false;
-  const fate = traceRow(start, depth, (node, at) => {
+  const fate = traceRow(start, depth, (node) => {
     const typed =
       isReturned(node) || ts.isYieldExpression(node.parent)
         ? enclosingFunction(node)
@@ -149,7 +159,7 @@ function trace(project: Project, start: ts.Node, depth: number): TypedFate {
       (holder) =>
         ![undefined, 'const'].includes((holder as ts.VariableDeclaration | undefined)?.type?.getText()),
     );
-    return stepOf(project, node, at);
+    return placeOf(project, node);
   });
   return { ...fate, meetsAnnotation };
 }

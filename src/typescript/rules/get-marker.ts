@@ -8,7 +8,9 @@ import { MAY_NOT_BE_NODE, weighEvidence } from '../../marks/node-names.js';
 import { GET_MARKER } from '../../marks/rule-info.js';
 import type { Context } from '../context.js';
 import { withTypes } from '../markers/annotations.js';
-import { editsForAllMarks } from '../markers/as-all.js';
+
+import { editsForAllMarks } from '../../marks/all-marks.js';
+import { ArraySpeller } from '../markers/as-all.js';
 import { isAssertedOn, reportDoubles } from '../markers/doubles.js';
 import { appliesMark, hasMarksApi, hasRivalMethod, isTestFile, showsMarksApi } from '../markers/evidence.js';
 import { markerSyntax, receiverOfLookup } from '../markers/flow.js';
@@ -110,7 +112,8 @@ function checkCall(context: Context, call: ts.Node): Report[] {
           'getClosestMarker',
           wanted.map((lookup) => renameLookup(context, lookup, 'getClosestMarker')),
         ),
-      asAll: () => withTypes(context, trace, 'iterMarkers', editsForAllMarks(context, trace)),
+      asAll: () =>
+        withTypes(context, trace, 'iterMarkers', editsForAllMarks(trace, new ArraySpeller(context, trace))),
     },
     settings.mergedMarks,
     WORDING,

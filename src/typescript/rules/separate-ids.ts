@@ -2,11 +2,14 @@ import { ts } from 'ts-morph';
 import { theOnly } from '../../engine/collections.js';
 import type { Report } from '../../engine/types.js';
 import { insertItem } from '../../layout/listing.js';
-import { fragment, type Part } from '../../layout/printer.js';
-import { quoted } from '../../layout/style.js';
-import { checkIdsOf, type IdsSyntax, type LiteralList } from '../../marks/ids-lists.js';
+import {
+  checkIdsOf,
+  type IdForm,
+  type IdsSyntax,
+  type LiteralList,
+  type RowForm,
+} from '../../marks/ids-lists.js';
 import type { Width } from '../../marks/row-flow.js';
-import type { RowPlan } from '../../marks/row-reports.js';
 import { MARKED_VALUE, SEPARATE_IDS } from '../../marks/rule-info.js';
 import type { Context } from '../context.js';
 import { isLibraryParam, spellParam } from '../edit/param.js';
@@ -66,81 +69,75 @@ function literalOf({ file }: Context, expression: ts.Node | undefined): Literal 
     : undefined;
 }
 
-function idOf({ project, source }: Context, written: ts.Node, isMovedFar: boolean): Part | null | undefined {
+function formOfId({ project }: Context, written: ts.Node): IdForm {
   const id = bare(written);
   const text = id.getText();
-  if (isNullish(id)) return null;
-  if (text === 'true' || text === 'false' || String(Number(text)) === text)
-    return quoted(text, source.style.quote);
-  const isText = nodesOf(project, id)?.every(
-    (node) => ts.isStringLiteralLike(node) || ts.isTemplateExpression(node),
-  );
-  return isText && (ts.isStringLiteralLike(id) || !isMovedFar)
-    ? fragment(source, rangeOf(written))
-    : undefined;
+  if (isNullish(id)) return { is: 'none' };
+  if (text === 'true' || text === 'false' || String(Number(text)) === text) return { is: 'scalar', text };
+  const isText = (node: ts.Node): boolean => ts.isStringLiteralLike(node) || ts.isTemplateExpression(node);
+  if (!nodesOf(project, id)?.every(isText)) return { is: 'other' };
+  return { is: 'text', readsNames: !ts.isStringLiteralLike(id), written: rangeOf(written) };
 }
 
-function planParam(
-  { source }: Context,
+function formOfParam(
+  { project, source }: Context,
+  site: Parametrization,
   row: ts.Node,
   call: ts.CallExpression,
-  id: Part,
   width: Width,
-): RowPlan | 'keep' | undefined {
-  const count = width === 'whole' ? 1 : width;
-  const options = call.arguments.length === count ? undefined : writtenOptionsOf(call);
-  const base = { range: rangeOf(row), callee: call.expression.getText(), values: listingOf(call) };
-  if (call.typeArguments ?? call.arguments.some(ts.isSpreadElement)) return undefined;
-  if (!options)
-    return call.arguments.length === count
-      ? { row: { ...base, extras: [optionsPart(source, [['id: ', id]])] }, imports: [] }
-      : undefined;
+): RowForm {
+  const isOurs = meaningsOf(project, call.expression).every(
+    (meaning) => meaning.kind === 'api' && isLibraryParam(project, row, meaning, apiOf(project, site)),
+  );
+  const isOpen = isOurs && !call.typeArguments && !call.arguments.some(ts.isSpreadElement);
+  const hasOnlyValues = call.arguments.length === (width === 'whole' ? 1 : width);
+  const options = isOpen && !hasOnlyValues ? writtenOptionsOf(call) : undefined;
   const own = valueOf(propertyOf(options, 'id'));
-  if (own) return ts.isStringLiteralLike(own) ? 'keep' : undefined;
-  const text = typeof id === 'string' ? id : 'text' in id ? id.text : '';
-  if (options.properties.some((each) => keyOf(each) === undefined)) return undefined;
+  const base = { range: rangeOf(row), callee: call.expression.getText(), values: listingOf(call) };
   return {
-    row: { ...base, extras: [], valueEdits: insertItem(source, listingOf(options), 0, `id: ${text}`) },
-    imports: [],
+    is: 'param',
+    ownId: own && (ts.isStringLiteralLike(own) ? 'literal' : 'computed'),
+    withId(id) {
+      if (isOpen && hasOnlyValues)
+        return { row: { ...base, extras: [optionsPart(source, [['id: ', id]])] }, imports: [] };
+      if (!options?.properties.every((each) => keyOf(each) !== undefined)) return undefined;
+      const text = typeof id === 'string' ? id : 'text' in id ? id.text : '';
+      return {
+        row: { ...base, extras: [], valueEdits: insertItem(source, listingOf(options), 0, `id: ${text}`) },
+        imports: [],
+      };
+    },
   };
 }
 
-function planRow(
-  context: Context,
-  site: Parametrization,
-  row: ts.Node,
-  id: Part,
-  width: Width,
-): RowPlan | 'keep' | undefined {
+function lengthOf(row: ts.Node): number | 'any' | undefined {
+  if (isPlainArray(row)) return row.elements.length;
+  return ts.isLiteralExpression(row) || ts.isObjectLiteralExpression(row) ? undefined : 'any';
+}
+
+function formOfRow(context: Context, site: Parametrization, row: ts.Node, width: Width): RowForm {
   const { project, source } = context;
   const inner = bare(row);
-  if (isParam(project, inner)) {
-    const isOurs = meaningsOf(project, inner.expression).every(
-      (meaning) => meaning.kind === 'api' && isLibraryParam(project, row, meaning, apiOf(project, site)),
-    );
-    return isOurs ? planParam(context, row, inner, id, width) : undefined;
-  }
+  if (isParam(project, inner)) return formOfParam(context, site, row, inner, width);
   const wrapped = ts.isCallExpression(inner) ? wrappedRowAt(context, inner) : undefined;
-  if (wrapped) {
-    const { verdict, list } = wrapped;
-    const isSafe =
-      verdict.kind === 'rewrite' && !verdict.unsafeBecause && list && context.isWanted(MARKED_VALUE.id, row);
-    return isSafe ? wrapped.plan(verdict.shape, id) : undefined;
-  }
-  const isOneRow =
-    width === 'whole' ||
-    (isPlainArray(inner)
-      ? inner.elements.length === width
-      : !ts.isLiteralExpression(inner) && !ts.isObjectLiteralExpression(inner));
-  const param =
-    isOneRow && !mayBeRow(project, row) ? spellParam(project, source, row, apiOf(project, site)) : undefined;
-  const values = valuesFor(source, row, width === 'whole' ? 'whole' : 'spread');
-  return (
-    param && {
-      row: { range: rangeOf(row), callee: param.text, values, extras: [optionsPart(source, [['id: ', id]])] },
-      imports: param.edits,
-    }
-  );
+  if (wrapped)
+    return {
+      is: 'wrapped',
+      row: wrapped,
+      isWanted: wrapped.list !== undefined && context.isWanted(MARKED_VALUE.id, row),
+    };
+  return {
+    is: 'plain',
+    length: lengthOf(inner),
+    mayBeRow: () => mayBeRow(project, row),
+    withId(id, shape) {
+      const param = spellParam(project, source, row, apiOf(project, site));
+      const [values, extras] = [valuesFor(source, row, shape), [optionsPart(source, [['id: ', id]])]];
+      return (
+        param && { row: { range: rangeOf(row), callee: param.text, values, extras }, imports: param.edits }
+      );
+    },
+  };
 }
 
 function syntaxOf(context: Context, first: Parametrization): IdsSyntax<ts.Node, Parametrization, Literal> {
@@ -157,8 +154,8 @@ function syntaxOf(context: Context, first: Parametrization): IdsSyntax<ts.Node, 
     rowListOf: ({ node }) => rowListOf(project, node),
     listingOf: ({ node }) => listingOf(node),
     isAutomatic: (row, id, width) => isAutomaticId(project, row, id, width),
-    idOf: (id, isMovedFar, isAutomatic) => (isAutomatic ? null : idOf(context, id, isMovedFar)),
-    planRow: (row, id, width) => planRow(context, first, row, id, width),
+    formOfId: (id, isAutomatic) => (isAutomatic ? { is: 'none' } : formOfId(context, id)),
+    formOfRow: (row, width) => formOfRow(context, first, row, width),
     removalOf(sites, { name }) {
       const removals = sites.flatMap((site) => idsOf(site) ?? []).map((use) => removeOption(source, use));
       return {

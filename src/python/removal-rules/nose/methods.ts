@@ -7,7 +7,7 @@ import { insertDefinitionBelow } from '../../edit/statements.js';
 import { finalBindings } from '../../names/scopes.js';
 import type { Project } from '../../project/project.js';
 import { foreignBasesOf } from '../../suite/classes.js';
-import { type TestClass } from '../../suite/collect.js';
+import type { TestClass } from '../../suite/collect.js';
 import { isCollectedFile } from '../../suite/discovery.js';
 import type { Node } from '../../syntax/node.js';
 import { decoratorsOf, parametersOf } from '../../syntax/statements.js';
@@ -154,23 +154,26 @@ function asOnPytest7(context: Context, family: Family): Plan | undefined {
   };
 }
 
+const hasHookWithArgument = (family: Family): boolean =>
+  family.tested.some(({ definition }) =>
+    family.hooks.some((hook) => family.codeOf(definition, hook).some((code) => argumentCountOf(code) > 0)),
+  );
+
+const isCalledByTests = ({ tested, hooks }: Family): boolean =>
+  tested
+    .flatMap(({ tests }) => tests)
+    .some(({ definition }) =>
+      hooks.some((hook) =>
+        definition.file.identifiers(hook, definition).some(({ role }) => role === 'attribute'),
+      ),
+    );
+
 function planFor(context: Context, family: Family): Plan | undefined {
   const { comesFromBefore } = context;
   if (family.tested.length === 0) return undefined;
-  const code = family.tested.flatMap(({ definition }) =>
-    family.hooks.flatMap((hook) => family.codeOf(definition, hook)),
-  );
-  const takesArgument = code.some((each) => argumentCountOf(each) > 0);
-  const isCalledByTests = (): boolean =>
-    family.tested.some(({ tests }) =>
-      tests.some(({ definition }) =>
-        family.hooks.some((hook) =>
-          definition.file.identifiers(hook, definition).some(({ role }) => role === 'attribute'),
-        ),
-      ),
-    );
+  const takesArgument = hasHookWithArgument(family);
   // What the tests call themselves, where pytest cannot have, is an ordinary method.
-  if (isCalledByTests() && (takesArgument || comesFromBefore('8.0') === false)) return undefined;
+  if (isCalledByTests(family) && (takesArgument || comesFromBefore('8.0') === false)) return undefined;
   if (family.tested.some(({ hasNestedTests }) => hasNestedTests))
     return {
       why: 'its replacement would also run for the nested test classes',
