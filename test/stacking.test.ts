@@ -5,7 +5,7 @@ import { Workspace } from '../src/engine/workspace.js';
 import { Disk } from '../src/files/disk.js';
 import { migratePaths } from '../src/index.js';
 import { Project } from '../src/python/project/project.js';
-import { follow, testFilesAmong } from '../src/python/suite/reach.js';
+import { follow, holdersAmong } from '../src/python/suite/reach.js';
 import { loadParser } from '../src/python/syntax/parser.js';
 import { isSource } from '../src/run/catalogue.js';
 import { project } from './support/project.js';
@@ -124,8 +124,8 @@ function reachedFrom(cwd: string, seed: string) {
   const [python, document] = [Project.of(workspace), workspace.document(join(cwd, seed))];
   const reached = follow(python, document ? [{ document, offsets: wordOffsets(document.text, 'db') }] : []);
   return {
-    files: [...new Set(reached.map((each) => basename(each.document.path)))].sort(),
-    tests: testFilesAmong(python, reached).map(({ path }) => basename(path)),
+    files: [...reached.keys()].map(({ path }) => basename(path)).sort(),
+    tests: holdersAmong(python, reached).map(({ file }) => basename(file.path)),
   };
 }
 

@@ -15,20 +15,25 @@ def test_text(text):
 `;
 const TEXTS = [ALIASED, LEGACY, MANUAL, 'x = 1\n', 'item.get_marker("\0")'];
 
-/** The main thread takes no batch before a helper has, and a helper dies at its first message of the kind `DIE_AT`. */
+/**
+ * In each stage the main thread takes no file before a helper has. A helper dies instead of giving its answer number
+ * `DIE_AT`.
+ */
 const PRELOAD = `
 const { existsSync, writeFileSync } = require('node:fs');
 const { isMainThread, parentPort } = require('node:worker_threads');
 if (isMainThread) {
-  const { add } = Atomics;
-  Atomics.add = (counters, stage, step) => {
-    while (Atomics.load(counters, stage) < 3 && !existsSync('died')) Atomics.wait(counters, stage, 0, 5);
-    return add(counters, stage, step);
+  const { exchange } = Atomics;
+  const pause = new Int32Array(new SharedArrayBuffer(4));
+  Atomics.exchange = (taken, place, value) => {
+    while (!taken.includes(1) && !existsSync('died')) Atomics.wait(pause, 0, 0, 5);
+    return exchange(taken, place, value);
   };
 } else {
   const post = parentPort.postMessage.bind(parentPort);
-  parentPort.postMessage = (message) => {
-    if (message.kind !== process.env.DIE_AT) return post(message);
+  let answers = 0;
+  parentPort.postMessage = (products) => {
+    if (String(++answers) !== process.env.DIE_AT) return post(products);
     writeFileSync('died', '');
     process.exit(1);
   };
@@ -56,6 +61,6 @@ function compareWithOneThread(jobs: number, dieAt = '') {
 
 test.each([2, 4])('%i jobs give the same output as one', (jobs) => compareWithOneThread(jobs));
 
-test.each(['digests', 'screening', 'answer'])('a thread that dies before its %s costs no result', (kind) =>
-  compareWithOneThread(2, kind),
-);
+test.each(
+  ['imports', 'hits', 'proofs', 'findings', 'second pass'].map((stage, index) => [stage, `${index + 1}`]),
+)('a thread that dies before its %s costs no result', (_, answer) => compareWithOneThread(2, answer));
