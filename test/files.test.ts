@@ -214,9 +214,9 @@ describe('writing', () => {
 
 test('a file that goes away after its first reading is reported at its second', () => {
   const cwd = project({ 'a.py': LEGACY });
-  const [disk, path] = [new Disk(() => true, [cwd]), join(cwd, 'a.py')];
+  const [disk, path] = [new Disk(() => true, [cwd], 0), join(cwd, 'a.py')];
   expect(disk.readForNow(path)?.text).toBe(LEGACY);
-  disk.release([path]);
+  disk.release(path);
   rmSync(path);
   expect(disk.load(path)).toEqual({ cause: expect.stringContaining('cannot read') });
 });

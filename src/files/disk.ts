@@ -28,7 +28,7 @@ interface ReadFailure {
 const MAX_SEARCHED_BYTES = 200_000_000;
 /** Reading a project of this size again would cost more than keeping it. */
 const KEPT_BYTES = 40_000_000;
-let bytesRead = 0;
+
 let scratch = Buffer.alloc(0);
 
 /** The result is valid until the next call: one buffer serves all reads, which spares the collector. */
@@ -43,7 +43,7 @@ function readBytes(path: string): { bytes: Buffer; stamp: string } {
     for (let count = -1; count !== 0 && length < size; length += count) {
       count = readSync(descriptor, scratch, length, size - length, length);
     }
-    bytesRead += length;
+
     return { bytes: scratch.subarray(0, length), stamp: stampOf(stats) };
   } finally {
     closeSync(descriptor);
@@ -63,10 +63,26 @@ function load(path: string): StoredFile | ReadFailure {
   }
 }
 
+/** Counts the text that a run has read, to tell when it should stop keeping all of it. */
+class Budget {
+  constructor(private left: number) {}
+
+  get isSpent(): boolean {
+    return this.left < 0;
+  }
+
+  load(path: string): StoredFile | ReadFailure {
+    const file = load(path);
+    this.left -= 'text' in file ? file.text.length : 0;
+    return file;
+  }
+}
+
 /** A file that was found readable. Its text is in memory only from when it is used until it is released. */
 class DeferredFile implements StoredFile {
   constructor(
     readonly path: string,
+    private readonly budget: Budget,
     private stored?: StoredFile | ReadFailure,
   ) {}
 
@@ -83,7 +99,7 @@ class DeferredFile implements StoredFile {
   }
 
   get content(): StoredFile | ReadFailure {
-    return (this.stored ??= load(this.path));
+    return (this.stored ??= this.budget.load(this.path));
   }
 
   passes(test: (document: Document) => boolean): boolean {
@@ -94,7 +110,7 @@ class DeferredFile implements StoredFile {
   }
 
   release(): void {
-    if (bytesRead > KEPT_BYTES) this.stored = undefined;
+    if (this.budget.isSpent) this.stored = undefined;
   }
 
   /** To other files, one that can no longer be read is empty. Its own turn reports it. */
@@ -107,6 +123,7 @@ class DeferredFile implements StoredFile {
 /** The file system, read lazily and once. */
 export class Disk implements Storage {
   readonly walker: Walker;
+  private readonly budget: Budget;
   private readonly files = new Map<string, StoredFile | ReadFailure>();
   private readonly kinds = new Map<string, 'file' | 'directory' | undefined>();
   private readonly roots = new Map<string, string>();
@@ -115,7 +132,9 @@ export class Disk implements Storage {
   constructor(
     private readonly isSource: (path: string) => boolean,
     private readonly anchors: readonly string[],
+    keptBytes = KEPT_BYTES,
   ) {
+    this.budget = new Budget(keptBytes);
     this.walker = new Walker(isSource, (directory) => this.nearestWith(directory, ['.git']));
   }
 
@@ -127,15 +146,15 @@ export class Disk implements Storage {
 
   /** For a file that another thread could read. This one reads it only if its text is used. */
   defer(path: string): Document | undefined {
-    cached(this.files, path, () => new DeferredFile(path));
+    cached(this.files, path, () => new DeferredFile(path, this.budget));
     return this.read(path);
   }
 
   /** Like `read`, but the text can be released. */
   readForNow(path: string): Document | undefined {
     cached(this.files, path, () => {
-      const file = load(path);
-      return 'cause' in file ? file : new DeferredFile(path, file);
+      const file = this.budget.load(path);
+      return 'cause' in file ? file : new DeferredFile(path, this.budget, file);
     });
     return this.read(path);
   }
