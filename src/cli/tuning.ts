@@ -4,7 +4,7 @@ import { setFlagsFromString } from 'node:v8';
 const SHORT_RUN_FLAGS: Record<string, number> = {
   '--wasm-tiering-budget=200000000': 24,
   '--wasm-lazy-validation': 24,
-  '--always-sparkplug': 24,
+
   '--no-turbo-inlining': 24,
   '--interrupt-budget=500000': 20,
   '--no-parallel-scavenge': 24,

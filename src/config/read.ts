@@ -1,7 +1,7 @@
+import type Json5 from 'json5';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import type Json5 from 'json5';
 import type * as Toml from 'smol-toml';
 import { cached } from '../engine/collections.js';
 import { causeOf, InputError } from '../engine/errors.js';
@@ -15,11 +15,13 @@ export const loadModule = createRequire(import.meta.url);
 
 let texts = new Map<string, string | undefined>();
 let answers = new Map<string, unknown>();
+let answersByFolder = new Map<string, Map<string, unknown>>();
 
 /** Makes the next question read the disk again. */
 export function forgetConfiguration(): void {
   texts = new Map();
   answers = new Map();
+  answersByFolder = new Map();
 }
 
 export function remembered<T>(question: string, compute: () => T): T {
@@ -32,10 +34,14 @@ export function nearest<T>(
   directory: string,
   read: (folder: string) => T | undefined,
 ): T | undefined {
-  return remembered(`${question} ${directory}`, () => {
-    const parent = dirname(directory);
-    return read(directory) ?? (parent === directory ? undefined : nearest(question, parent, read));
-  });
+  return cached(
+    cached(answersByFolder, question, () => new Map()),
+    directory,
+    () => {
+      const parent = dirname(directory);
+      return read(directory) ?? (parent === directory ? undefined : nearest(question, parent, read));
+    },
+  ) as T | undefined;
 }
 
 export function readText(path: string): string | undefined {

@@ -131,11 +131,12 @@ export class Inspector {
     { rules } = this.options.settingsFor(document.path),
   ): Hits {
     const language = this.languageOf(document.path);
-    const scan = scannerOf(language)(document, workspace.origin);
+    const search = scannerOf(language)(document, workspace.origin);
     const hitsByRule = new Map<string, readonly number[]>();
     for (const [rule, trigger] of triggersOf(language)) {
+      if (!search.woken.has(trigger) && !this.options.ignoreTriggers) continue;
       if (language.triggers.has(rule) && !rules.has(rule)) continue;
-      const hits = blaming(rule, () => scan(trigger));
+      const hits = blaming(rule, () => search.hitsOf(trigger));
       if (hits.length > 0 || this.options.ignoreTriggers) hitsByRule.set(rule, hits);
     }
     return hitsByRule;
@@ -287,10 +288,10 @@ export class Inspector {
       isWanted: () => true,
       from: () => ({ range: {}, sources: [] }),
     };
-    const scan = lazily(() => scannerOf(language)(document, workspace));
+    const search = lazily(() => scannerOf(language)(document, workspace));
     return firstProof(document, suspected, (id) => {
       const trigger = language.triggers.get(id);
-      const hits = known?.get(id) ?? (trigger ? scan()(trigger) : []);
+      const hits = known?.get(id) ?? (trigger ? search().hitsOf(trigger) : []);
       const reports = hits.length > 0 ? frontEnd.check(id, { ...request, hits }) : [];
       return reports.filter((report) => !this.suppressionsOf(frontEnd, document).covers(id, report));
     });

@@ -1,4 +1,4 @@
-import { cached, unique } from './collections.js';
+import { memoizedBy, unique } from './collections.js';
 import { wordOffsets } from './text.js';
 import type { Document } from './types.js';
 import { createWordSearch } from './word-search.js';
@@ -41,24 +41,26 @@ function withRenamings(text: string, found: Map<string, number[]>): Map<string, 
   return found;
 }
 
-/** Finds the words of all triggers in one pass over a file, and gives a function that runs any of them on it. */
+/** One file's words, and the triggers that may hit among them. */
+interface Search {
+  readonly woken: ReadonlySet<Trigger>;
+  hitsOf(trigger: Trigger): readonly number[];
+}
+
+/** Finds the words of all triggers in one pass over a file. */
 export function createScanner(
   triggers: readonly Trigger[],
-): (document: Document, workspace: Workspace) => (trigger: Trigger) => readonly number[] {
+): (document: Document, workspace: Workspace) => Search {
   const search = createWordSearch(unique(triggers.flatMap((trigger) => trigger.words)));
-  const triggersWith = (word: string): Trigger[] => triggers.filter(({ words }) => words.includes(word));
-  const byWord = new Map<string, Trigger[]>();
+  const triggersWith = memoizedBy((word) => triggers.filter(({ words }) => words.includes(word)));
+  const always = triggers.filter(({ followsImports }) => followsImports);
 
   return (document, workspace) => {
     const found = withRenamings(document.text, search(document.text));
-    const woken = new Set<Trigger>();
-    for (const word of found.keys())
-      for (const trigger of cached(byWord, word, () => triggersWith(word))) woken.add(trigger);
-    const offsets = (word: string): readonly number[] => found.get(word) ?? NO_OFFSETS;
-    const scan = { document, workspace, offsets };
-    return (trigger) => {
-      return trigger.followsImports || woken.has(trigger) ? hitsOf(trigger, scan) : NO_OFFSETS;
-    };
+    const woken = new Set(always);
+    for (const word of found.keys()) for (const trigger of triggersWith(word)) woken.add(trigger);
+    const scan = { document, workspace, offsets: (word: string) => found.get(word) ?? NO_OFFSETS };
+    return { woken, hitsOf: (trigger) => (woken.has(trigger) ? hitsOf(trigger, scan) : NO_OFFSETS) };
   };
 }
 

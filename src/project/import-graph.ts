@@ -195,7 +195,8 @@ export class ImportGraph {
     );
   }
 
-  private changedAround(path: string): readonly Document[] {
+  /** The files of the project around `path` that differ from the origin. */
+  changedAround(path: string): readonly Document[] {
     return this.oncePerProject('changed', path, () =>
       this.changed.filter((each) => this.filesCalled(stemOf(each.path), path).includes(each.path)),
     );

@@ -5,7 +5,7 @@ let depth = 0;
 /** The depth of the outermost open question that the answer in progress has run into. */
 let cutAt = Infinity;
 /** Takes back the answers that hold only while a cycle is open. */
-let retractions: (() => void)[] = [];
+const retractions: (() => void)[] = [];
 
 type Remember<P> = <K extends object, V>(
   compute: (project: P, key: K) => V,
@@ -35,28 +35,23 @@ export function questionsAbout<P extends object>(): Remember<P> {
       }
       const own = depth++;
       const outerCut = cutAt;
-      const outerRetractions = retractions;
-      entries.set(key, { answer: inCycle, cutAt: own });
+      const outerRetractions = retractions.length;
+      const entry = { answer: inCycle, cutAt: own };
+      entries.set(key, entry);
       cutAt = Infinity;
-      retractions = [];
       try {
-        const answer = compute(project, key);
-        const isFinal = cutAt >= own;
-        entries.set(key, { answer, cutAt: isFinal ? Infinity : cutAt });
-        if (!isFinal) retractions.push(() => entries.delete(key));
-        return answer;
+        entry.answer = compute(project, key);
+        entry.cutAt = cutAt >= own ? Infinity : cutAt;
+        if (cutAt < own) retractions.push(() => entries.delete(key));
+        return entry.answer;
       } catch (error) {
         entries.delete(key);
         throw error;
       } finally {
         depth--;
         const closesCycle = cutAt >= own;
-        for (const retract of retractions) {
-          if (closesCycle) retract();
-          else outerRetractions.push(retract);
-        }
+        while (closesCycle && retractions.length > outerRetractions) retractions.pop()?.();
         cutAt = closesCycle ? outerCut : Math.min(outerCut, cutAt);
-        retractions = outerRetractions;
       }
     };
   };

@@ -1,6 +1,8 @@
 import { dirname } from 'node:path';
 import { ts } from 'ts-morph';
 import { cached, memoized } from '../engine/collections.js';
+import { hasWord } from '../engine/text.js';
+import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
 import { fromPosix, toPosix } from '../files/walk.js';
 import type { ImportGraph } from '../project/import-graph.js';
@@ -8,8 +10,13 @@ import { ProjectView } from '../project/project-view.js';
 import { questionsAbout } from '../project/questions.js';
 import { localModule } from './local-modules.js';
 import { ScriptFile } from './syntax/file.js';
-import { graphOf } from './text-index.js';
+import { graphOf, isTypeScript } from './text-index.js';
 import { Compilations } from './tsconfig.js';
+
+const mayDeclareGlobals = (document: Document): boolean =>
+  isTypeScript(document.path) &&
+  (/\bdeclare (?:global|module)\b/.test(document.text) ||
+    (hasWord(document.text, 'declare') && !/^(?:import|export)\b/m.test(document.text)));
 
 /** The lazy index of the scripts in a workspace. The compiler's paths have `/` on Windows too, and ours do not. */
 export class Project extends ProjectView<ScriptFile> {
@@ -60,13 +67,7 @@ export class Project extends ProjectView<ScriptFile> {
 
   /** The files that may declare globals or other packages' modules for `path`. */
   ambientFor(path: string): string[] {
-    const declaring = this.graph.where(
-      'ambient',
-      fromPosix(path),
-      ({ text }) =>
-        /\bdeclare (?:global|module)\b/.test(text) ||
-        (text.includes('declare ') && !/^(?:import|export)\b/m.test(text)),
-    );
+    const declaring = this.graph.where('ambient', fromPosix(path), mayDeclareGlobals);
     return [...this.compilations.of(path).declarations, ...declaring.map((each) => each.path)];
   }
 

@@ -30,6 +30,8 @@ function readImports({ path, text }: Document): Imports {
   };
 }
 
+export const isTypeScript = (path: string): boolean => /\.[cm]?tsx?$/.test(path);
+
 export const SCRIPT_IMPORTS = new ImportReader(
   (path) => /\.(?:[cm]?[jt]s|[jt]sx)$/.test(path) && !/\.d\.(?:\w+\.)?[cm]?ts$/.test(path),
   readImports,

@@ -3,6 +3,7 @@ import { cached, groupBy, memoized, unique } from '../engine/collections.js';
 import { applyEdits } from '../engine/edits.js';
 import type { Document, Edit } from '../engine/types.js';
 import { Project } from './project.js';
+import { isTypeScript } from './text-index.js';
 import { programOf } from './types.js';
 
 const API_NAMES = new Set(['getMarker', 'mark', 'parametrize', 'fixture', 'pytest']);
@@ -14,9 +15,7 @@ type Errors = readonly ts.Diagnostic[];
 /** The compiler has the last word; this only spares it the files that it would pass over. */
 function mayBeChecked(project: Project, { path, text }: Document): boolean {
   return (
-    /\.[cm]?tsx?$/.test(path) ||
-    text.includes('@ts-check') ||
-    project.compilations.of(path).options.checkJs === true
+    isTypeScript(path) || text.includes('@ts-check') || project.compilations.of(path).options.checkJs === true
   );
 }
 

@@ -1,5 +1,6 @@
 import { Project as MorphProject, ts } from 'ts-morph';
 import { cached, memoized } from '../engine/collections.js';
+import { hasWord } from '../engine/text.js';
 import type { Project } from './project.js';
 import { SCRIPT_IMPORTS } from './text-index.js';
 import type { Compilation } from './tsconfig.js';
@@ -55,7 +56,8 @@ export function checkerFor(project: Project, node: ts.Node): ts.TypeChecker {
   const peers = (): string[] =>
     workspace.targets.filter((path) => {
       const document = SCRIPT_IMPORTS.owns(path) ? workspace.document(path) : undefined;
-      const other = document?.text.includes('.getMarker') ? project.parsed(document)?.tree : undefined;
+      const other =
+        document && hasWord(document.text, 'getMarker') ? project.parsed(document)?.tree : undefined;
       return (
         other !== undefined && ts.isExternalModule(other) && project.compilations.of(path) === compilation
       );

@@ -101,7 +101,7 @@ export function reportDoubles(context: Context, demandOf: () => Demand): Report[
     if (node.role === 'name' && node.parent?.is('function_definition'))
       return classDouble(context, node.parent, demandOf);
     const demand =
-      !hasWord(file.text, 'get_closest_marker') && isMocked(context, node) ? demandOf() : undefined;
+      isMocked(context, node) && !hasWord(file.text, 'get_closest_marker') ? demandOf() : undefined;
     const renamed = source.replace(node, node.text.replace('get_marker', 'get_closest_marker'));
     return demand ? report(node, MESSAGE, ADVICE, demand === 'closest' ? [renamed] : undefined) : [];
   });

@@ -24,6 +24,7 @@ interface PythonImports extends Imports {
   readonly fromPytest: readonly string[];
   readonly mentionsPytest: boolean;
   readonly mayRegisterMarks: boolean;
+  readonly mayDefineFixtures: boolean;
 }
 
 /** The module that `from <module> import` reads in the file at `path`. */
@@ -66,6 +67,7 @@ function readImports(document: Document): PythonImports {
     dotted: detached(dotted),
     fromPytest: detached(fromPytest),
     mentionsPytest,
+    mayDefineFixtures: mentionsPytest && text.includes('fixture'),
     mayRegisterMarks: hasWord(text, 'addinivalue_line'),
   };
 }

@@ -1,17 +1,28 @@
-import { isDefined, theOnly } from '../../engine/collections.js';
+import { dirname } from 'node:path';
+import { isDefined, theOnly, unique } from '../../engine/collections.js';
+import { hasWord } from '../../engine/text.js';
+import { isInside } from '../../files/walk.js';
 import { guessTestNode, isNodeClass, looksLikeTestNode } from '../markers/receivers.js';
 import { isConftest } from '../project/modules.js';
 import { perProject, type Project } from '../project/project.js';
 import { fixtureModulesOf, fixturesIn } from '../suite/fixtures.js';
 import { namingOf } from '../suite/naming.js';
-import { argumentsOf, bare, calleeOf, lastName, receiverOf, stringOf } from '../syntax/expressions.js';
+import {
+  argumentsOf,
+  bare,
+  calleeOf,
+  callOf,
+  lastName,
+  receiverOf,
+  stringOf,
+} from '../syntax/expressions.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf, ownerOf, ownNodes, returnedBy } from '../syntax/statements.js';
 import type { Binding } from './bindings.js';
 import { fixtureNameOf } from './marks.js';
 import { calledName, classesOf, classOfSelf, externalBasesOf, meaningsOf } from './resolve.js';
 import { lookUp } from './scopes.js';
-import { argumentsPassedTo } from './uses.js';
+import { argumentsAt, argumentsPassedTo, functionsCalledBy } from './uses.js';
 import { words } from './well-known.js';
 
 /** The objects that pytest hands to plugins and tests, as the facts about its releases name them. */
@@ -103,9 +114,37 @@ function kindOfParameter(project: Project, binding: Binding): ObjectKind | undef
   // Finding every caller of every function would read most of a project.
   const isNamedLikeOne =
     isUsualName(name.text) || isConftest(site.file.path) || site.file.text.includes('def pytest_');
-  return (isNamedLikeOne ? argumentsPassedTo(project, binding) : undefined)
+  if (!isNamedLikeOne) return undefined;
+  const isTestCode = isConftest(site.file.path) || namingOf(site.file.path).isTestFile(site.file.path);
+  const isMethod = ownerOf(site) !== undefined && nameOf(site) !== '__init__';
+  return (
+    isTestCode && isMethod
+      ? argumentsAt(callsNear(project, site), binding)
+      : argumentsPassedTo(project, binding)
+  )
     ?.map((argument) => kindOf(project, argument))
     .find(isDefined);
+}
+
+/** The calls of a method of test code in the files that can get its object: its own, its importers, and a conftest's tests. */
+function callsNear(project: Project, method: Node): Node[] {
+  const { graph } = project;
+  const { document, path } = method.file;
+  const below = isConftest(path)
+    ? project.workspace
+        .projectFiles(path)
+        .filter((each) => each.endsWith('.py') && isInside(dirname(path), each))
+    : [];
+  const near = unique([
+    document,
+    ...graph.importersOf(document),
+    ...below.flatMap((each) => project.workspace.document(each) ?? []),
+  ]);
+  return project
+    .files(near.filter(({ text }) => hasWord(text, nameOf(method))))
+    .flatMap((file) => file.identifiers(nameOf(method)))
+    .flatMap(({ role, parent }) => (role === 'attribute' && callOf(parent)) || [])
+    .filter((call) => functionsCalledBy(project, call)?.includes(method) ?? true);
 }
 
 export function kindOfBinding(project: Project, binding: Binding | undefined): ObjectKind | undefined {

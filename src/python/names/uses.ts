@@ -150,10 +150,18 @@ export function readsThroughParameter(
 }
 
 /** What callers pass for a parameter; undefined if some of it cannot be seen. */
-export function argumentsPassedTo(project: Project, { site, name, value }: Binding): Node[] | undefined {
+export function argumentsPassedTo(project: Project, parameter: Binding): Node[] | undefined {
+  const isExplicit = explicitParameters(parameter.site).includes(parameter.name);
+  return isExplicit ? argumentsAt(resultsOf(project, parameter.site), parameter) : undefined;
+}
+
+/** The same for some calls only. */
+export function argumentsAt(
+  calls: readonly Node[] | undefined,
+  { site, name, value }: Binding,
+): Node[] | undefined {
   const index = explicitParameters(site).indexOf(name);
-  const calls = index === -1 ? undefined : resultsOf(project, site);
-  const passed = calls?.map(
+  const passed = (index === -1 ? undefined : calls)?.map(
     (call) => argumentFor(call, index, name.text) ?? (hasSplat(argumentsOf(call)) ? undefined : value),
   );
   return passed?.length && !passed.includes(undefined) ? (passed as Node[]) : undefined;

@@ -17,10 +17,12 @@ export class Project extends ProjectView<PythonFile> {
   readonly graph: ImportGraph;
   readonly aliases: MarkAliases;
   readonly modules: Modules;
+  readonly origin: Project;
 
   private constructor(workspace: Workspace) {
     super(workspace, PythonFile.of);
     const origin = workspace.origin === workspace ? undefined : Project.of(workspace.origin);
+    this.origin = origin ?? this;
     this.graph = new ImportGraph(workspace, PYTHON_IMPORTS, origin?.graph, () => this.modules);
     this.aliases = origin?.aliases ?? new MarkAliases(this.graph);
     this.modules = origin?.modules ?? new Modules(workspace, this.graph);
@@ -28,7 +30,7 @@ export class Project extends ProjectView<PythonFile> {
 
   /** Notes on a whole project are about its files as they were given, so later views need not work them out. */
   get isOrigin(): boolean {
-    return this.workspace.origin === this.workspace;
+    return this.origin === this;
   }
 
   file(path: string): PythonFile | undefined {

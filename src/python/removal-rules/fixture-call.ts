@@ -27,7 +27,7 @@ import { decoratorsOf, hasDecorator, nameOf, ownerOf, ownNodes, statementOf } fr
 import { itemsIn, Word } from '../syntax/word.js';
 
 const fixtureNamesIn = memoized((document: Document): string[] => {
-  const decorators = importsOf(document).mentionsPytest
+  const decorators = importsOf(document).mayDefineFixtures
     ? FIXTURE_WORDS.flatMap((word) => Word.all(document, word))
     : [];
   return unique(decorators.flatMap((word) => (word.isDecorator ? (word.heading?.name ?? []) : [])));

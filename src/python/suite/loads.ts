@@ -1,7 +1,7 @@
 import { firstIndex, groupBy, isDefined, unique } from '../../engine/collections.js';
 import { mayBePytests } from '../checking/triggers.js';
 import { skipFiller } from '../syntax/skim.js';
-import { type Entry } from '../syntax/summary.js';
+import type { Entry } from '../syntax/summary.js';
 import { itemsIn, Word } from '../syntax/word.js';
 import { type Holder, isInFixtureDecorator, type Mention } from './reach.js';
 
@@ -35,7 +35,7 @@ const nameOfMark = (word: Word): string | undefined =>
 const repeats = (values: readonly unknown[]): boolean => new Set(values).size < values.length;
 
 function joined(parts: readonly Applications[]): Applications {
-  return parts.includes(undefined) ? undefined : parts.flatMap((part) => part ?? []);
+  return parts.every(isDefined) ? ([] as Application[]).concat(...parts) : undefined;
 }
 
 /** The rows of one list never meet, so each name counts once, unless a row has it twice. */

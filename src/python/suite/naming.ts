@@ -1,7 +1,7 @@
 import { dirname, relative } from 'node:path';
 import { fnmatcher, pytestPathMatcher } from '../../config/glob.js';
-import { listOption, pytestConfigOf } from '../../config/pytest-config.js';
-import { remembered } from '../../config/read.js';
+import { listOption, type PytestConfig, pytestConfigOf } from '../../config/pytest-config.js';
+import { memoized } from '../../engine/collections.js';
 import { toPosix } from '../../files/walk.js';
 import type { Project } from '../project/project.js';
 
@@ -18,14 +18,14 @@ function prefixesOrGlobs(patterns: readonly string[]): (name: string) => boolean
     patterns.some((pattern) => name.startsWith(pattern)) || globs.some((matches) => matches(name));
 }
 
-export function namingOf(path: string): Naming {
-  const config = pytestConfigOf(dirname(path));
-  return remembered(`naming ${config?.path}`, () => ({
-    isTestFile: pytestPathMatcher(listOption(config, 'python_files') ?? ['test_*.py', '*_test.py']),
-    isTestClass: prefixesOrGlobs(listOption(config, 'python_classes') ?? ['Test']),
-    isTestFunction: prefixesOrGlobs(listOption(config, 'python_functions') ?? ['test']),
-  }));
-}
+const namingBy = memoized((config: Pick<PytestConfig, 'values'>): Naming => ({
+  isTestFile: pytestPathMatcher(listOption(config, 'python_files') ?? ['test_*.py', '*_test.py']),
+  isTestClass: prefixesOrGlobs(listOption(config, 'python_classes') ?? ['Test']),
+  isTestFunction: prefixesOrGlobs(listOption(config, 'python_functions') ?? ['test']),
+}));
+const NO_CONFIG = { values: {} };
+
+export const namingOf = (path: string): Naming => namingBy(pytestConfigOf(dirname(path)) ?? NO_CONFIG);
 
 export function rootdirOf({ workspace }: Project, path: string): string {
   const directory = dirname(path);

@@ -105,8 +105,13 @@ export interface Holder {
   readonly starred: ReadonlySet<string>;
 }
 
-/** The collected files among those that were reached and those that take all their names, in path order. */
+/** The collected files among the holders. */
 export function holdersAmong(project: Project, reach: Reach): Holder[] {
+  return allHoldersAmong(project, reach).filter(({ file }) => isCollectedFile(project, file.path));
+}
+
+/** The files that were reached and those that take all their names, in path order. */
+export function allHoldersAmong(project: Project, reach: Reach): Holder[] {
   const starImporters = (module: Document): Document[] =>
     project.graph.importersOf(module).filter((each) => takesAllOf(importsOf(each), stemOf(module.path)));
   const heirsIn = (document: Document): string[] => reach.get(document)?.flatMap(({ heirs }) => heirs) ?? [];
@@ -115,7 +120,7 @@ export function holdersAmong(project: Project, reach: Reach): Holder[] {
     for (const importer of reachable(starImporters(source), starImporters))
       cached(taken, importer, () => []).push(...heirsIn(source));
   const documents = unique([...reach.keys(), ...taken.keys()]).sort(byPathOrder);
-  return project.files(documents.filter(({ path }) => isCollectedFile(project, path))).map((file) => {
+  return project.files(documents).map((file) => {
     const starred = new Set(taken.get(file.document));
     const names = new Set([...heirsIn(file.document), ...starred]);
     return { file, starred, holds: (name) => names.has(name) };

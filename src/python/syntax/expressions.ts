@@ -207,7 +207,7 @@ export function stringOf(node: Node | undefined): string | undefined {
     (inner?.is('string') && /^(u?r?)('''|"""|'|")/i.exec(inner.text)) || [];
   if (!inner || !opening) return undefined;
   const body = inner.text.slice(opening.length, -quote.length).replaceAll('\r\n', '\n');
-  if (/r/i.test(prefix)) return body;
+  if (/r/i.test(prefix) || !body.includes('\\')) return body;
   const isKnown = [...body.matchAll(/\\([^])/g)].every(([, character = '']) => character in ESCAPES);
   return isKnown ? body.replace(/\\([^])/g, (_, character: string) => ESCAPES[character] ?? '') : undefined;
 }

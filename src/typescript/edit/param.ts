@@ -1,12 +1,12 @@
 import { ts } from 'ts-morph';
-import { isDefined } from '../../engine/collections.js';
+import { cached, isDefined } from '../../engine/collections.js';
 import type { Source } from '../../layout/source.js';
 import { freshName } from '../../layout/style.js';
 import type { Spelling } from '../../marks/row-reports.js';
 import { packageAround } from '../local-modules.js';
 import { importedBy, requiredBy } from '../names/modules.js';
 import { type Api, API, originsOf } from '../names/resolve.js';
-import { isReference, lookUp } from '../names/scopes.js';
+import { isReference, isScope, lookUp } from '../names/scopes.js';
 import {
   isParamGlobal,
   isParamOf,
@@ -90,6 +90,21 @@ export function isLibraryParam(
 
 /** How to write `param` at `place`, from the library that `origin` belongs to. Undefined if it would not resolve. */
 export function spellParam(
+  project: Project,
+  source: Source,
+  place: ts.Node,
+  origin: Api | undefined,
+): Spelling | undefined {
+  const known = spellingsIn(project, ts.findAncestor(place, isScope) ?? place.getSourceFile());
+  return cached(known, origin?.specifier ?? origin?.isGlobal, () =>
+    findSpelling(project, source, place, origin),
+  );
+}
+
+/** All places of one scope see the same names. */
+const spellingsIn = perProject((_, _scope: ts.Node) => new Map<unknown, Spelling | undefined>(), new Map());
+
+function findSpelling(
   project: Project,
   source: Source,
   place: ts.Node,

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { hasWord } from '../../engine/text.js';
 import type { Report } from '../../engine/types.js';
 import { soundsLikeNode, soundsLikeNodeDouble } from '../../marks/node-names.js';
 import type { Context } from '../context.js';
@@ -117,8 +118,12 @@ export function reportDoubles(
   );
   if (doubles.length === 0 || !hasMarksApi(project, file.tree)) return [];
   const isCalled = (method: string): boolean =>
-    anyFile(project, file.tree, `calls ${method}`, new RegExp(method), ({ nodes }: ScriptFile) =>
-      nodes.some((node) => callsMethod(node, method)),
+    anyFile(
+      project,
+      file.tree,
+      `calls ${method}`,
+      ({ text }) => hasWord(text, method),
+      ({ nodes }: ScriptFile) => nodes.some((node) => callsMethod(node, method)),
     );
   const hasLegacyCallers = callers().length > 0;
   if (!hasLegacyCallers && !MODERN_METHODS.some(isCalled)) return [];

@@ -1,4 +1,6 @@
 import { ts } from 'ts-morph';
+import { hasWord, wordOffsets } from '../../engine/text.js';
+import type { Document } from '../../engine/types.js';
 import { BUILT_IN_MARKS } from '../../marks/known-marks.js';
 import { soundsLikeRequest } from '../../marks/node-names.js';
 import { markOf } from '../names/marks.js';
@@ -21,7 +23,20 @@ import { MODERN_METHODS } from './shims.js';
 
 /** Names that nothing but the marks API has. */
 const TELLTALES = [...MODERN_METHODS, 'parametrize', 'pytest', 'pytestmark'];
-const MAY_SHOW_API = /\b(?:pytest|mark\b|parametrize|get(?:Closest)?Marker|iterMarkers|node\b)/;
+
+/** A script longer than this is a bundle, which has every common word and says nothing about the tests. */
+const MAX_WITNESS_LENGTH = 500_000;
+
+/** The words without which `showsMarksApi` is false. */
+function mayShowApi({ text }: Document): boolean {
+  const has = (word: string): boolean => hasWord(text, word);
+  return (
+    text.length <= MAX_WITNESS_LENGTH &&
+    (text.includes('pytest') ||
+      [...TELLTALES, 'mark', 'getMarker'].some(has) ||
+      (has('node') && /req/i.test(text)))
+  );
+}
 
 /** `mark.slow` on a test, as a decorator or among `marks`; an editor's `mark.type` is none of these. */
 function isAppliedMark(project: Project, mention: ts.Node): boolean {
@@ -68,18 +83,18 @@ export function isTestFile(node: ts.Node): boolean {
   return /(?:\.(?:test|spec)|conftest)\.\w+$/.test(node.getSourceFile().fileName);
 }
 
-/** Whether any file of the project around `node` passes `test`. Only those whose text matches are parsed. */
+/** Whether any file of the project around `node` passes `test`. Only those that are worth reading are parsed. */
 export function anyFile(
   project: Project,
   node: ts.Node,
   question: string,
-  worthReading: RegExp,
+  isWorthReading: (document: Document) => boolean,
   test: (file: ScriptFile) => boolean,
 ): boolean {
   const { path } = ScriptFile.holding(node).document;
   return project.graph.once(`any ${question}`, path, () =>
     project.graph
-      .where(question, path, ({ text }) => worthReading.test(text))
+      .where(question, path, isWorthReading)
       .some((document) => project.files([document]).some(test)),
   );
 }
@@ -87,14 +102,16 @@ export function anyFile(
 export function hasMarksApi(project: Project, node: ts.Node): boolean {
   return (
     showsMarksApi(project, ScriptFile.holding(node)) ||
-    anyFile(project, node, 'marks API', MAY_SHOW_API, (file) => showsMarksApi(project, file))
+    anyFile(project, node, 'marks API', mayShowApi, (file) => showsMarksApi(project, file))
   );
 }
 
 export function appliesMark(project: Project, node: ts.Node, name: string): boolean {
   const applies = (file: ScriptFile): boolean =>
     file.identifiers(name).some(({ parent }) => isAccess(parent) && markOf(project, parent)?.name === name);
-  return /^\w+$/.test(name) && anyFile(project, node, `mark ${name}`, new RegExp(`\\.${name}\\b`), applies);
+  const hasMember = ({ text }: Document): boolean =>
+    wordOffsets(text, name).some((at) => text[at - 1] === '.');
+  return anyFile(project, node, `mark ${name}`, hasMember, applies);
 }
 
 /** Whether the project has a `getMarker` method of its own, on something that is no test node. */
@@ -103,7 +120,7 @@ export function hasRivalMethod(project: Project, node: ts.Node): boolean {
     project,
     node,
     'rival',
-    /\bgetMarker\b/,
+    ({ text }) => hasWord(text, 'getMarker'),
     (file) =>
       file.identifiers('getClosestMarker').length === 0 &&
       file.identifiers('getMarker').some(({ parent }) => ts.isMethodDeclaration(parent) && parent.body),

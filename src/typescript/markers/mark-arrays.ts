@@ -11,6 +11,7 @@ import { canDeclareBefore, nameFor, withDeclarations } from '../edit/bindings.js
 import { isNameTaken } from '../names/scopes.js';
 import { type Access, bare, isBinary, isEmptyLiteral, lastName, stringOf } from '../syntax/expressions.js';
 import { descendantsOf, rangeOf } from '../syntax/file.js';
+import { isTypeScript } from '../text-index.js';
 import { anchorBeforeAll } from './repeats.js';
 
 export function renameLookup(context: Context, lookup: ts.Node, method: string): Edit {
@@ -130,7 +131,7 @@ export class MarkArrays {
     const mark = freshName(['mark', 'm', 'each'], (name) => isNameTaken(name, holder));
     if (property === 'args') return `${marks}.flatMap((${mark}) => ${mark}.args)`;
     if (property !== 'kwargs')
-      return `${marks}[0]${/\.[cm]?tsx?$/.test(holder.getSourceFile().fileName) ? '!' : ''}.name`;
+      return `${marks}[0]${isTypeScript(holder.getSourceFile().fileName) ? '!' : ''}.name`;
     const lookup = bare(holder);
     const each = `(${mark}) => ${mark}.kwargs`;
     const isDirect = this.trace.lookups.includes(lookup) && !this.constantFor(lookup);

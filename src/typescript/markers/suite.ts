@@ -1,7 +1,8 @@
 import { basename } from 'node:path';
 import { ts } from 'ts-morph';
 import { reachable, theOnly, uniqueBy } from '../../engine/collections.js';
-import { hasWord, lineAt } from '../../engine/text.js';
+import { hasWord, lineAt, wordOffsets } from '../../engine/text.js';
+import { ADDING_METHODS } from '../../marks/known-marks.js';
 import { type AppliedMark, type MarkedTest, type Suite, suiteOf } from '../../marks/stacking.js';
 import { isParam, markOf, type MarkValue } from '../names/marks.js';
 import { roleOf, writtenOptionsOf } from '../names/options.js';
@@ -184,7 +185,7 @@ const addedIn = perProject(
   (project, { nodes }: ScriptFile) =>
     nodes
       .filter(ts.isCallExpression)
-      .filter(({ expression }) => /^(?:addMarker|apply[mM]arker)$/.test(lastName(expression) ?? ''))
+      .filter(({ expression }) => ADDING_METHODS.script.includes(lastName(expression) ?? ''))
       .flatMap((call) => marksIn(project, call.arguments[0])),
   [],
 );
@@ -203,6 +204,10 @@ const madeIn = perProject(
   [],
 );
 
+/** A name that stands only in lookups makes no mark. */
+const mayMake = (text: string, name: string): boolean =>
+  wordOffsets(text, name).some((at) => !text.endsWith('getMarker(', at - 1));
+
 /** The tests that may carry marks of these names: those whose file names one, or imports a file that does. */
 export function suiteAround(project: Project, file: ScriptFile, names: readonly string[] | undefined): Suite {
   const { path } = file.document;
@@ -211,7 +216,7 @@ export function suiteAround(project: Project, file: ScriptFile, names: readonly 
     const naming = graph.where(
       `names ${JSON.stringify(names)}`,
       path,
-      ({ text }) => hasWord(text, 'mark') && (names?.some((name) => hasWord(text, name)) ?? true),
+      ({ text }) => hasWord(text, 'mark') && (names?.some((name) => mayMake(text, name)) ?? true),
     );
     const files = project.files(graph.withImporters(naming));
     const tests = files.flatMap((each) => testsOf(project.viewFor(each.document), each));

@@ -22,6 +22,15 @@ function isDeclarationName(name: ts.Identifier): boolean {
   return declares && parent.name === name;
 }
 
+const takesHoisted = (node: ts.Node): boolean => ts.isFunctionLike(node) || ts.isModuleBlock(node);
+
+export const isScope = (node: ts.Node): boolean =>
+  takesHoisted(node) ||
+  ts.isBlock(node) ||
+  ts.isCaseBlock(node) ||
+  ts.isCatchClause(node) ||
+  ts.isIterationStatement(node, false);
+
 function scopeOfDeclaration(name: ts.Identifier): ts.Node {
   const root = ts.isBindingElement(name.parent)
     ? ts.walkUpBindingElementsAndPatterns(name.parent)
@@ -29,15 +38,7 @@ function scopeOfDeclaration(name: ts.Identifier): ts.Node {
   if (ts.isParameter(root)) return root.parent;
   const isHoisted =
     ts.isVariableDeclarationList(root.parent) && !(root.parent.flags & ts.NodeFlags.BlockScoped);
-  const isScope = (node: ts.Node): boolean =>
-    ts.isFunctionLike(node) ||
-    ts.isModuleBlock(node) ||
-    (!isHoisted &&
-      (ts.isBlock(node) ||
-        ts.isCaseBlock(node) ||
-        ts.isCatchClause(node) ||
-        ts.isIterationStatement(node, false)));
-  return ts.findAncestor(root.parent, isScope) ?? name.getSourceFile();
+  return ts.findAncestor(root.parent, isHoisted ? takesHoisted : isScope) ?? name.getSourceFile();
 }
 
 const declarationsByScope = memoized(
