@@ -160,6 +160,7 @@ async function editor(): Promise<void> {
       `import pytest\n\n\n${readFileSync(real, 'utf8')}\n${legacyModule(1, 4)}`,
     ],
     ['in a 1,000-file legacy project', join(largeProject(), 'test_0.py'), legacyModule(10, 6)],
+    ['its conftest.py', join(largeProject(), 'conftest.py'), legacyHooks],
     ['generated TypeScript', join(scratch, 'edit', 'edit.test.ts'), legacyScript(0) + scriptBody.repeat(36)],
   ] as const;
   for (const [title, path, text] of buffers) {

@@ -8,6 +8,7 @@ import { Project } from '../src/python/project/project.js';
 import { follow, holdersAmong } from '../src/python/suite/reach.js';
 import { loadParser } from '../src/python/syntax/parser.js';
 import { isSource } from '../src/run/catalogue.js';
+import { applied, startEditor } from './support/editor.js';
 import { project } from './support/project.js';
 
 const READER = 'def pytest_runtest_setup(item):\n    print(item.get_marker("db").kwargs)\n';
@@ -116,6 +117,44 @@ test.each([
 
 test('one mark on each test is no stack', async () => {
   expect(await noteFor({ 'test_a.py': `from marks import near\n@near\n${TEST}` })).toMatch(/no longer merge/);
+});
+
+const TWICE = '@pytest.mark.db(b=2)\n';
+const SPLIT = {
+  'a module and its test': `pytestmark = [pytest.mark.db(a=1)]\n${TWICE}${TEST}`,
+  'a class and its method': `${TWICE}class TestA:\n    @pytest.mark.db(a=1)\n    def test_a(self):\n        pass\n`,
+  'a test and its row': `${TWICE}@pytest.mark.parametrize("n", [pytest.param(1, marks=pytest.mark.db(a=1))])\n${TEST}`,
+  'one row': `@pytest.mark.parametrize("n", [pytest.param(1, marks=[pytest.mark.db(a=1), pytest.mark.db(b=2)])])\n${TEST}`,
+  'the rows of two lists': `@pytest.mark.parametrize("n", [pytest.param(1, marks=pytest.mark.db(a=1))])
+@pytest.mark.parametrize("m", [pytest.param(1, marks=pytest.mark.db(b=2))])
+def test_a(n, m):
+    pass
+`,
+};
+
+test.each(Object.entries(SPLIT))('the summary does not hide a stack on %s', async (_, text) => {
+  expect(await noteFor({ 'test_a.py': `import pytest\n${text}` })).toMatch(/^test_a\.py::\S+ stacks "db"/);
+});
+
+test('a keystroke that makes a stack changes the fix, and one that takes it away changes it back', async () => {
+  const editor = await startEditor(
+    project({
+      'conftest.py': READER,
+      'marks.py': MARKS,
+      'test_a.py': `from marks import near\n@near\n${TEST}`,
+    }),
+  );
+  const [reader, tests] = [editor.uriOf('conftest.py'), editor.uriOf('test_a.py')];
+  const fixed = async () => applied(READER, (await editor.actions(reader, ['quickfix']))[0], reader);
+  await editor.open(reader, READER);
+  expect(await fixed()).toContain('get_closest_marker');
+  await editor.open(tests, `from marks import near\n@near\n${TEST}`);
+  await editor.type(tests, `from marks import near, far\n@near\n@far\n${TEST}`);
+  expect(await fixed()).toContain('iter_markers');
+  await editor.type(tests, `from marks import near\nimport pytest\n@near\n${TWICE}${TEST}`);
+  expect(await fixed()).toContain('iter_markers');
+  await editor.type(tests, `from marks import near\n${TEST}`);
+  expect(await fixed()).toContain('get_closest_marker');
 });
 
 /** The files that are reached from the mark in `seed`, and the test files among them. */

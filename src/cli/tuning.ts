@@ -3,8 +3,6 @@ import { setFlagsFromString } from 'node:v8';
 // V8 drops flags between versions and complains of unknown ones, so each has the last Node.js on which it is set.
 const SHORT_RUN_FLAGS: Record<string, number> = {
   '--wasm-tiering-budget=200000000': 24,
-  '--wasm-lazy-validation': 24,
-
   '--no-turbo-inlining': 24,
   '--interrupt-budget=500000': 20,
   '--no-parallel-scavenge': 24,

@@ -1,4 +1,4 @@
-import { intersection, supports, type VersionRange } from './version.js';
+import { intersection, seriesOf, supports, type VersionRange } from './version.js';
 
 /** A line of the project that limits the version of pytest or of Python. */
 export interface Pin {
@@ -57,4 +57,8 @@ export function pinsBrokenBy(pins: readonly Pin[], since: string | undefined, ru
       below !== undefined && intersection([range, { min: floorOf(subject, ruledOut), below }]) !== undefined
     );
   });
+}
+
+export function excludesPytest({ subject, range }: Pin, release: string): boolean {
+  return subject === 'pytest' && !intersection([range, seriesOf(release)]);
 }

@@ -25,7 +25,7 @@ interface EngineOptions {
   readonly languages: readonly Language[];
   readonly rules: readonly RuleInfo[];
   /** May throw an InputError for a bad configuration file. */
-  settingsFor(path: string): Settings;
+  readonly settingsFor: (path: string) => Settings;
   declarationsFor(path: string): Declarations;
   isExcluded(path: string): boolean;
   /** Why a fix may not edit this file, if it may not. */
@@ -66,7 +66,12 @@ const triggersOf = memoized(
       [SUPPRESSION, SUPPRESSION_TRIGGER],
     ]),
 );
-const scannerOf = memoized((language: Language) => createScanner([...triggersOf(language).values()]));
+const scannerOf = memoized((language: Language) =>
+  createScanner(
+    [...triggersOf(language).values()],
+    (document, word) => language.aliasesOf?.(document, word) ?? [],
+  ),
+);
 const loaded = new WeakMap<Language, FrontEnd>();
 const frontEndOf = memoized(async (language: Language) => {
   const frontEnd = await language.load();

@@ -45,6 +45,8 @@ export interface Language {
   readonly triggers: ReadonlyMap<string, Trigger>;
   /** Where a string may hold a file. */
   readonly embedding?: Trigger;
+  /** The other names under which a file may import a trigger's word. */
+  aliasesOf?(document: Document, word: string): readonly string[];
   /** Parsers are slow to start, so this is called only once a trigger has hit. */
   load(): Promise<FrontEnd>;
 }

@@ -23,22 +23,10 @@ export interface Trigger {
 }
 
 const NO_OFFSETS: readonly number[] = [];
-const RENAMING = /(?<=(?:\bimport |, |\(|\n {1,8})\w{1,40}) as (\w+)(?=[,)]|[ \t]*(?:[#\r\n]|$))/y;
 
 export function matchesAt(pattern: RegExp, text: string, offset: number): boolean {
   pattern.lastIndex = offset;
   return pattern.test(text);
-}
-
-function withRenamings(text: string, found: Map<string, number[]>): Map<string, number[]> {
-  for (const [word, offsets] of found) {
-    for (const end of offsets.map((offset) => offset + word.length)) {
-      RENAMING.lastIndex = end;
-      const alias = text[end] === ' ' ? RENAMING.exec(text)?.[1] : undefined;
-      if (alias) for (const offset of wordOffsets(text, alias)) offsets.push(offset);
-    }
-  }
-  return found;
 }
 
 /** One file's words, and the triggers that may hit among them. */
@@ -50,15 +38,20 @@ interface Search {
 /** Finds the words of all triggers in one pass over a file. */
 export function createScanner(
   triggers: readonly Trigger[],
+  aliasesOf: (document: Document, word: string) => readonly string[],
 ): (document: Document, workspace: Workspace) => Search {
   const search = createWordSearch(unique(triggers.flatMap((trigger) => trigger.words)));
   const triggersWith = memoizedBy((word) => triggers.filter(({ words }) => words.includes(word)));
   const always = triggers.filter(({ followsImports }) => followsImports);
 
   return (document, workspace) => {
-    const found = withRenamings(document.text, search(document.text));
+    const found = search(document.text);
     const woken = new Set(always);
-    for (const word of found.keys()) for (const trigger of triggersWith(word)) woken.add(trigger);
+    for (const [word, offsets] of found) {
+      for (const trigger of triggersWith(word)) woken.add(trigger);
+      for (const alias of aliasesOf(document, word))
+        for (const offset of wordOffsets(document.text, alias)) offsets.push(offset);
+    }
     const scan = { document, workspace, offsets: (word: string) => found.get(word) ?? NO_OFFSETS };
     return { woken, hitsOf: (trigger) => (woken.has(trigger) ? hitsOf(trigger, scan) : NO_OFFSETS) };
   };

@@ -12,7 +12,7 @@ import { sourceOf } from './edit/source.js';
 import { embeddedIn, EMBEDDING } from './embedded/files.js';
 import { MARK_RULES } from './mark-rules/index.js';
 import { scopeOf } from './names/bindings.js';
-import { PYTHON_IMPORTS } from './names/imports.js';
+import { importsOf, PYTHON_IMPORTS } from './names/imports.js';
 import { Project } from './project/project.js';
 import { REMOVAL_RULES } from './removal-rules/index.js';
 import { calleeOf } from './syntax/expressions.js';
@@ -83,5 +83,6 @@ export const python: Language = {
   isReadByPytest: true,
   triggers: new Map([...RULES].map(([id, rule]) => [id, rule.trigger])),
   embedding: EMBEDDING,
+  aliasesOf: (document, word) => importsOf(document).aliases?.get(word) ?? [],
   load: () => loadParser().then(() => frontEnd),
 };

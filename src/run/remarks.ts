@@ -1,11 +1,11 @@
 import { unknownName } from '../config/options.js';
 import { compareText, groupBy, unique, uniqueBy } from '../engine/collections.js';
-import { type Declarations, floorOf, type Pin, pinsBrokenBy } from '../engine/declarations.js';
+import { type Declarations, excludesPytest, floorOf, pinsBrokenBy } from '../engine/declarations.js';
 import type { Inspector } from '../engine/inspector.js';
 import type { Migration } from '../engine/migrate.js';
 import { plural } from '../engine/text.js';
 import type { Finding } from '../engine/types.js';
-import { intersection, newestOf, seriesOf, supports } from '../engine/version.js';
+import { newestOf, supports } from '../engine/version.js';
 import type { Workspace } from '../engine/workspace.js';
 import { CURRENT_PYTEST } from '../facts/index.js';
 import { ruleCalled, RULES } from './catalogue.js';
@@ -13,10 +13,6 @@ import type { Journey, Note, RunResult } from './result.js';
 
 /** No fix writes code for a pytest before this. */
 const OLDEST_PYTEST = '3.0';
-
-function excludes({ subject, range }: Pin, target: string | undefined): boolean {
-  return subject === 'pytest' && !intersection([range, seriesOf(target ?? CURRENT_PYTEST)]);
-}
 
 /** It breaks every parametrized test just by being installed, so no code need name it. */
 function lazyFixtureNotes(inspector: Inspector, { targets }: Workspace): Note[] {
@@ -63,7 +59,8 @@ function journeysOf(inspector: Inspector, workspace: Workspace, { files }: Migra
       target,
       needs,
       pinsToRaise: pins.filter(
-        (pin) => pinsBrokenBy([pin], needs).length > 0 || (needs && excludes(pin, target)),
+        (pin) =>
+          pinsBrokenBy([pin], needs).length > 0 || (needs && excludesPytest(pin, target ?? CURRENT_PYTEST)),
       ),
     };
   });

@@ -3,7 +3,7 @@ import { hasWord, wordOffsets } from '../engine/text.js';
 import type { Scan, Trigger } from '../engine/trigger.js';
 import type { Document } from '../engine/types.js';
 import { GET_MARKER, MARKED_VALUE, SEPARATE_IDS } from '../marks/rule-info.js';
-import { graphOf, SCRIPT_IMPORTS } from './text-index.js';
+import { aliasesOf, graphOf, SCRIPT_IMPORTS } from './text-index.js';
 
 // The triggers stand apart from their rules, which cannot be loaded without the compiler.
 
@@ -54,5 +54,6 @@ export const typescript: Language = {
       },
     ],
   ]),
+  aliasesOf,
   load: async () => (await import('./front-end.js')).frontEnd,
 };

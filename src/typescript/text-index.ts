@@ -1,5 +1,6 @@
 import { basename, dirname, resolve } from 'node:path';
 import { memoized, unique } from '../engine/collections.js';
+import { wordOffsets } from '../engine/text.js';
 import type { Document } from '../engine/types.js';
 import type { Workspace } from '../engine/workspace.js';
 import { ImportGraph, stemOf } from '../project/import-graph.js';
@@ -28,6 +29,18 @@ function readImports({ path, text }: Document): Imports {
     starred: passesAll ? stems.map((stem) => ({ stem })) : [],
     mayNameMark,
   };
+}
+
+const RENAMING = /\s+as\s+([\w$]+)/y;
+
+/** A cast counts too, which costs a trigger only a needless hit. */
+export function aliasesOf({ text }: Document, word: string): string[] {
+  return unique(
+    wordOffsets(text, word).flatMap((offset) => {
+      RENAMING.lastIndex = offset + word.length;
+      return RENAMING.exec(text)?.[1] ?? [];
+    }),
+  );
 }
 
 export const isTypeScript = (path: string): boolean => /\.[cm]?tsx?$/.test(path);

@@ -3,12 +3,12 @@ import { tmpdir } from 'node:os';
 import { dirname, join, relative, resolve } from 'node:path';
 import { declarationsOf } from '../config/declarations.js';
 import { unique, uniqueBy } from '../engine/collections.js';
-import type { Pin } from '../engine/declarations.js';
+import { excludesPytest, type Pin } from '../engine/declarations.js';
 import { InputError } from '../engine/errors.js';
 import type { Migration } from '../engine/migrate.js';
 import type { Options } from '../engine/public-types.js';
 import { plural } from '../engine/text.js';
-import { intersection, seriesOf, supports } from '../engine/version.js';
+import { supports } from '../engine/version.js';
 import { isConftest } from '../python/project/modules.js';
 import { discover } from '../run/discover.js';
 import { isChanged, type RunResult } from '../run/result.js';
@@ -233,9 +233,7 @@ export async function upgrade(request: UpgradeRequest): Promise<Upgrade> {
         .map((path) => declarationsOf(dirname(path), discovery.disk.projectRoot(path))),
     ).flatMap((each) => each.pins);
     const result = variants.resultOf(migration, !isDryRun);
-    const excluding = pins.filter(
-      ({ subject, range }) => subject === 'pytest' && !intersection([range, seriesOf(release)]),
-    );
+    const excluding = pins.filter((pin) => excludesPytest(pin, release));
     const pinsToRaise = uniqueBy(
       [...result.journeys.flatMap((each) => each.pinsToRaise), ...excluding],
       ({ path, line }) => `${path}:${line}`,

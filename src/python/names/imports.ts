@@ -22,6 +22,8 @@ interface PythonImports extends Imports {
   readonly dotted: readonly string[];
   /** The names that it takes from pytest or gives to it; `*` for all. */
   readonly fromPytest: readonly string[];
+  /** The names that it imports under others. */
+  readonly aliases: ReadonlyMap<string, readonly string[]> | undefined;
   readonly mentionsPytest: boolean;
   readonly mayRegisterMarks: boolean;
   readonly mayDefineFixtures: boolean;
@@ -40,7 +42,12 @@ function readImports(document: Document): PythonImports {
   const [dotted, bound, sources, fromPytest]: [string[], string[], string[], string[]] = [[], [], [], []];
   const starred: ModuleName[] = [];
   const sourceCalled = memoizedBy((module: string) => sourceOf(path, module));
+  const aliases = new Map<string, string[]>();
   for (const { module, name, alias } of importLinesOf(document)) {
+    if (alias && alias !== name) {
+      const [original = '', other = ''] = detached([name, alias]);
+      aliases.set(original, unique([...(aliases.get(original) ?? []), other]));
+    }
     const top = (module ?? name).split('.', 1)[0] ?? '';
     if (STANDARD_LIBRARY.has(top)) continue;
     const names = module === undefined ? name.split('.') : [name];
@@ -66,6 +73,7 @@ function readImports(document: Document): PythonImports {
       (mentionsPytest || starred.length > 0 || bound.includes('mark') || text.includes('.mark.')),
     dotted: detached(dotted),
     fromPytest: detached(fromPytest),
+    aliases: aliases.size > 0 ? aliases : undefined,
     mentionsPytest,
     mayDefineFixtures: mentionsPytest && text.includes('fixture'),
     mayRegisterMarks: hasWord(text, 'addinivalue_line'),
