@@ -34,6 +34,8 @@ test.each([
   ['rows', '\ffrom . rows import ROWS'],
   ['rows', '# taken: from os\nimport pkg.rows as other\nROWS = other.ROWS'],
   ['rows', 'from pkg.common import *\nROWS = rows.ROWS'],
+  ['rows', 'from pkg import rows\nother: object = rows\nsum(other.ROWS)\nROWS = []'],
+  ['rows', 'from pkg.rows import ROWS as größe\nsum(größe)\nROWS = []'],
   ['types', 'from .types import ROWS'],
   ['index', 'from pkg.index import ROWS'],
   ['données', 'from pkg.données import ROWS'],

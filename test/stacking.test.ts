@@ -84,6 +84,22 @@ if ROWS:
   'imported rows': {
     'test_a.py': `import pytest\nfrom marks import ROWS, near\n@near\n@pytest.mark.parametrize("n", ROWS)\n${TEST}`,
   },
+  ...Object.fromEntries(
+    ['autouse=True', 'name="n"'].map((option) => [
+      `the rows of a fixture with ${option}`,
+      {
+        'conftest.py': FIXTURE.replace('ROWS)', `ROWS, ${option})`).replace('n()', 'other()') + READER,
+        'test_a.py': `from marks import near\n@near\n${TEST}`,
+      },
+    ]),
+  ),
+  'the rows of a fixture under another name for the decorator': {
+    'test_a.py': `from marks import ROWS, near\nfrom pytest import fixture as made\n@made(params=ROWS)\ndef n():\n    pass\n@near\n${TEST}`,
+  },
+  'a star import of pytestmark': {
+    'more.py': 'from marks import far\npytestmark = far\n',
+    'test_a.py': `from more import *\nfrom marks import near\n@near\n${TEST}`,
+  },
   "a fixture's rows": {
     'conftest.py': FIXTURE + READER,
     'test_a.py': `from marks import near\n@near\n${TEST}`,
@@ -115,6 +131,14 @@ test.each([
   expect(await noteFor(files)).toMatch(/^test_a\.py::\S+ stacks "db"/);
 });
 
+test('a pytestmark that __all__ leaves out is not imported', async () => {
+  const files = {
+    'more.py': 'from marks import far\n__all__ = ["far"]\npytestmark = far\n',
+    'test_a.py': `from more import *\nfrom marks import near\n@near\n${TEST}`,
+  };
+  expect(await noteFor(files)).toMatch(/no longer merge/);
+});
+
 test('one mark on each test is no stack', async () => {
   expect(await noteFor({ 'test_a.py': `from marks import near\n@near\n${TEST}` })).toMatch(/no longer merge/);
 });
@@ -124,6 +148,15 @@ const SPLIT = {
   'a module and its test': `pytestmark = [pytest.mark.db(a=1)]\n${TWICE}${TEST}`,
   'a class and its method': `${TWICE}class TestA:\n    @pytest.mark.db(a=1)\n    def test_a(self):\n        pass\n`,
   'a test and its row': `${TWICE}@pytest.mark.parametrize("n", [pytest.param(1, marks=pytest.mark.db(a=1))])\n${TEST}`,
+  'nested classes': `class TestA:
+    class Base:
+        pytestmark = [pytest.mark.db(a=1)]
+    class TestB(Base):
+        @pytest.mark.db(b=2)
+        def test_a(self):
+            pass
+`,
+  'a decorator in brackets': `@(pytest.mark).db(a=1)\n${TWICE}${TEST}`,
   'one row': `@pytest.mark.parametrize("n", [pytest.param(1, marks=[pytest.mark.db(a=1), pytest.mark.db(b=2)])])\n${TEST}`,
   'the rows of two lists': `@pytest.mark.parametrize("n", [pytest.param(1, marks=pytest.mark.db(a=1))])
 @pytest.mark.parametrize("m", [pytest.param(1, marks=pytest.mark.db(b=2))])

@@ -47,6 +47,52 @@ test("a module's alias is found behind the module's name, and not behind another
   expect(await findingsIn(files)).toEqual(['test_marks.py marked-value']);
 });
 
+const BASE =
+  'import pytest\nbroken = échec = pytest.mark.xfail\nclass Marks:\n    known = pytest.mark.xfail\n';
+
+test.each([
+  ['', 'from base import échec', 'échec'],
+  ['', 'import base as bä', 'bä.broken'],
+  ['', 'import base\nother: object = base', 'other.broken'],
+  ['', 'import base\nother, more = base, 1', 'other.broken'],
+  ['', 'import base', '(base).broken'],
+  ['', 'marks = pytest.mark', 'marks.xfail'],
+  ['', 'from base import Marks', 'Marks.known'],
+  ['from base import Marks', 'from middle import Marks', 'Marks.known'],
+  ['from base import Marks as Old\nclass New(Old):\n    pass', 'from middle import New', 'New.known'],
+  ['import base', 'import middle', 'middle.base.broken'],
+  ['import base as other', 'from middle import other', 'other.broken'],
+  ['import base', 'from middle import *', 'base.broken'],
+])('a wrapped row is found through %j, %j and %s', async (middle, head, mark) => {
+  const files = {
+    'base.py': BASE,
+    'middle.py': `${middle}\n`,
+    'test_a.py': `import pytest\n${head}\n@pytest.mark.parametrize("n", [${mark}(2)])\ndef test_a(n):\n    pass\n`,
+  };
+  expect(await findingsIn(files)).toEqual(['test_a.py marked-value']);
+});
+
+test.each(['(Dateiß)', 'Dateiß', 'kind'])('a node that %s makes is found', async (callee) => {
+  const conftest = `import pytest
+class Dateiß(pytest.File):
+    def collect(self):
+        return []
+kind: type = Dateiß
+def pytest_collect_file(file_path, parent):
+    return ${callee}(file_path, parent)
+`;
+  expect(await findingsIn({ 'conftest.py': conftest })).toEqual(['conftest.py node-constructor']);
+});
+
+test('a registered mark may have letters beyond ASCII', async () => {
+  const files = (name: string) => ({
+    'pytest.ini': '[pytest]\naddopts = --strict-markers\nmarkers =\n    größe\n',
+    'test_a.py': `import pytest\n@pytest.mark.${name}\ndef test_a():\n    pass\n`,
+  });
+  expect(await findingsIn(files('größe'))).toEqual([]);
+  expect(await findingsIn(files('skipé'))).toEqual(['test_a.py unregistered-mark']);
+});
+
 test("a test hands one of pytest's objects to a method of its conftest.py", async () => {
   const conftest = `import pytest
 

@@ -35,9 +35,12 @@ const WORD_CHARACTERS = Uint8Array.from({ length: 128 }, (_, code) =>
   Number(/[\w$]/.test(String.fromCharCode(code))),
 );
 
+// Half of a surrogate pair counts too.
+const LETTER_OF_NAME = /[\p{ID_Continue}\p{Cs}]/u;
+
 export function isWordAt(text: string, offset: number): boolean {
   const code = offset >= 0 && offset < text.length ? text.charCodeAt(offset) : 0;
-  return code < 128 && WORD_CHARACTERS[code] === 1;
+  return code < 128 ? WORD_CHARACTERS[code] === 1 : LETTER_OF_NAME.test(text.charAt(offset));
 }
 
 // From the most frequent character in source code to the rarest.

@@ -14,6 +14,7 @@ import {
 import { UNREADABLE } from '../syntax/file.js';
 import type { Node } from '../syntax/node.js';
 import { FUNCTIONS, hasDecorator, nameOf, ownerOf, parametersOf } from '../syntax/statements.js';
+import { targetsAmong } from '../syntax/summary.js';
 import { Word } from '../syntax/word.js';
 import { type Binding, bindingOf, bindingsFedBy, isReference } from './bindings.js';
 import { importsOf } from './imports.js';
@@ -27,16 +28,18 @@ function renamedOnImport(document: Document, name: string): string[] {
   );
 }
 
+const mayBeBound = (word: Word): boolean =>
+  word.isAssigned ||
+  word.lead === 'for' ||
+  (!word.member && targetsAmong(word.document.text, word.line).includes(word.text));
+
 /** Whether a word in another file can mean a module's name at all: it must be imported, or be read from a name that can hold a module. */
 function mayBeImported(word: Word): boolean {
   const { bound, starred } = importsOf(word.document);
   const { owner } = word;
   if (starred.length > 0 || bound.includes((owner ?? word).text)) return true;
   if (!owner) return word.isAttribute;
-  return (
-    owner.isAttribute ||
-    Word.all(word.document, owner.text).some((each) => each.isAssigned || each.lead === 'for')
-  );
+  return owner.isAttribute || Word.all(word.document, owner.text).some(mayBeBound);
 }
 
 function usesAt(project: Project, { document, text, start }: Word, binding: Binding): Node[] {

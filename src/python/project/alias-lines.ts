@@ -22,6 +22,8 @@ export interface Aliases {
   readonly offered: ReadonlySet<string>;
   /** The same for attributes of its classes and objects. */
   readonly members: ReadonlySet<string>;
+  /** The module's names that may have those attributes. */
+  readonly holders: ReadonlySet<string>;
 }
 
 /** What may stand for a mark in a file before any of its own lines is read. */
@@ -50,6 +52,8 @@ function argumentListsAmong(text: string, tokens: readonly Token[]): Range[] {
   });
 }
 
+const isNamespace = ({ text, member }: Word): boolean => text === 'mark' && !member;
+
 /** The names that take the value of the line that holds `word`. */
 function bindersOfLine(word: Word): Binder[] {
   const { line, definitions } = word;
@@ -67,7 +71,7 @@ function bindersOfLine(word: Word): Binder[] {
       name,
       place: globalsOf(word.document).includes(name) ? 'module' : placeBelow(definitions[0]),
     })),
-  ].filter(({ name }) => !HOLDS_NO_ALIAS.has(name));
+  ].filter(({ name }) => isNamespace(word) || !HOLDS_NO_ALIAS.has(name));
 }
 
 /** `mark`, `mark.slow` or `mark.slow(1)`, and no part that is read from it. */
@@ -89,27 +93,45 @@ function mayBeMark(word: Word): boolean {
   return !member?.member || member.member.text === 'with_args' || word.text === 'mark';
 }
 
+/** Whether a module's name stands alone in a statement, which may give it any other name. */
+function isPassedOn(word: Word): boolean {
+  const isAmongValues = !word.member && ['=', ',', '(', '['].includes(word.lead.slice(-1));
+  return isAmongValues && word.isInCode && !word.line.some(({ text }) => text === 'import');
+}
+
 /** Where an alias is read from a module, under any name that the file gives to that. */
 function readFrom(document: Document, module: string, aliases: ReadonlySet<string>): Word[] {
   const namesOf = (word: Word): string[] => [word.alias ?? word.last.variable ?? []].flat();
   const isWhole = ({ last }: Word): boolean => !last.isCalled && !aliases.has(last.text);
+  if (Word.all(document, module).some(isPassedOn)) return attributesCalled(document, [...aliases]);
   return reachable([module], (name) => Word.all(document, name).filter(isWhole).flatMap(namesOf))
     .flatMap((name) => Word.all(document, name))
     .flatMap((word) => reachable([word], ({ member }) => (member ? [member] : [])).slice(1))
     .filter(({ text }) => aliases.has(text));
 }
 
+const attributesCalled = (document: Document, names: readonly string[]): Word[] =>
+  names.flatMap((name) => Word.all(document, name)).filter(({ isAttribute }) => isAttribute);
+
+/** The module's names that take over the attributes of `name`: by import, by assignment or as its subclasses. */
+export function heirsOfHolder(document: Document, name: string): string[] {
+  return Word.all(document, name).flatMap(({ member, alias, variable, heading }) =>
+    member ? [] : (alias ?? variable ?? (heading?.isClass ? heading.name : [])),
+  );
+}
+
 /** Follows what is imported through the imports, assignments and returns of one file. */
 export function aliasesIn(document: Document, imported: Imported): Aliases {
   const [uses, decorators]: [number[], number[]] = [[], []];
   const binders: Binder[] = [];
+  const classes: string[] = [];
   const spent = new Set<readonly Token[]>();
   const argumentListsOf = memoized((line: readonly Token[]) => argumentListsAmong(document.text, line));
   const bindersOf = (word: Word): Binder[] => {
     if (word.next === 'as') return [{ name: word.alias ?? '', place: 'module' }];
     if (word.isInDecorators || word.isAssigned) return [];
     const { lead } = word;
-    if (lead === 'marks=' || lead === 'in' || lead.endsWith('*')) return [];
+    if ((lead === 'marks=' && !isNamespace(word)) || lead === 'in' || lead.endsWith('*')) return [];
     const { line } = word;
     if (
       spent.has(line) ||
@@ -123,7 +145,7 @@ export function aliasesIn(document: Document, imported: Imported): Aliases {
   };
   const pending = [
     ...imported.names.flatMap((name) => Word.all(document, name)),
-    ...imported.members.flatMap((name) => Word.all(document, name)).filter(({ isAttribute }) => isAttribute),
+    ...attributesCalled(document, imported.members),
     ...[...imported.modules].flatMap(([module, aliases]) => readFrom(document, module, aliases)),
   ];
   const [followed, seen] = [new Set(imported.names), new Set<number>()];
@@ -134,6 +156,7 @@ export function aliasesIn(document: Document, imported: Imported): Aliases {
     (isDecorator ? decorators : uses).push(word.start);
     for (const binder of isDecorator ? [] : bindersOf(word)) {
       binders.push(binder);
+      if (binder.place === 'object') classes.push(...word.definitions.slice(-1).map(({ name }) => name));
       if (followed.size < followed.add(binder.name).size)
         for (const each of Word.all(document, binder.name)) pending.push(each);
     }
@@ -145,5 +168,6 @@ export function aliasesIn(document: Document, imported: Imported): Aliases {
     decorators,
     offered: boundIn('module'),
     members: boundIn('object'),
+    holders: new Set(reachable(classes, (name) => heirsOfHolder(document, name))),
   };
 }

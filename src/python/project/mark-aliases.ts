@@ -3,23 +3,44 @@ import { cached, memoized, reachable } from '../../engine/collections.js';
 import type { Document } from '../../engine/types.js';
 import { folderOf, type ImportGraph, isPackageIndex, stemOf } from '../../project/import-graph.js';
 import { takesAllOf } from '../../project/imports.js';
-import { type Aliases, aliasesIn, type Imported } from './alias-lines.js';
+import { type Aliases, aliasesIn, heirsOfHolder, type Imported } from './alias-lines.js';
 import { importsOf } from '../names/imports.js';
 
-const NO_ALIASES: Aliases = { uses: [], decorators: [], offered: new Set(), members: new Set() };
+const NO_ALIASES: Aliases = {
+  uses: [],
+  decorators: [],
+  offered: new Set(),
+  members: new Set(),
+  holders: new Set(),
+};
+
+const OFFER_PARTS = ['offered', 'members', 'holders', 'held'] as const;
 
 /** The aliases that other files can get from a module, or from all modules of one name. */
 class Offer {
   readonly offered = new Set<string>();
   readonly members = new Set<string>();
+  /** Its classes and the modules that it imports, if they have aliases as attributes. */
+  readonly holders = new Set<string>();
+  /** Those attributes. */
+  readonly held = new Set<string>();
 
   /** Whether any of them is new. */
-  add({ offered, members }: { offered: Iterable<string>; members: Iterable<string> }): boolean {
-    const before = this.offered.size + this.members.size;
-    for (const name of offered) this.offered.add(name);
-    for (const name of members) this.members.add(name);
-    return this.offered.size + this.members.size > before;
+  add(more: Partial<Record<(typeof OFFER_PARTS)[number], Iterable<string>>>): boolean {
+    let hasNews = false;
+    for (const part of OFFER_PARTS)
+      for (const name of more[part] ?? []) if (this[part].size < this[part].add(name).size) hasNews = true;
+    return hasNews;
   }
+}
+
+/** The names under which a file takes a module's holders. */
+function holdersTaken(document: Document, stem: string, { holders }: Offer): string[] {
+  const imports = importsOf(document);
+  if (holders.size === 0 || takesAllOf(imports, stem)) return [...holders];
+  const isTaken = (name: string): boolean =>
+    imports.dotted.some((each) => each.endsWith(`${stem}.${name}`) || each === `.${name}`);
+  return imports.bound.filter((name) => holders.has(name) && isTaken(name));
 }
 
 /** Offers only grow, so this tells whether an earlier answer still holds. */
@@ -28,18 +49,29 @@ const sizeOf = ({ names, members, modules }: Imported): number =>
 
 /** Finds, without parsing, the names that may stand for marks in a file, its imports included. */
 export class MarkAliases {
+  // What a thread has read of one project must not bear on another.
+  private readonly aliasesAmong = memoized((_: readonly string[]) => new ProjectAliases(this.graph));
+
+  constructor(private readonly graph: ImportGraph) {}
+
+  readonly in = memoized((document: Document): Aliases =>
+    this.aliasesAmong(this.graph.workspace.projectFiles(document.path)).in(document),
+  );
+}
+
+class ProjectAliases {
   private readonly offersByStem = new Map<string, Offer>();
   private readonly offersByPath = new Map<string, Offer>();
   private readonly covered = new WeakSet<Document>();
-  private readonly coveredStems = new Map<readonly string[], Set<string>>();
+  private readonly coveredStems = new Set<string>();
   private readonly drafts = memoized((_: Document) => new Map<number, Aliases>());
 
   constructor(private readonly graph: ImportGraph) {}
 
-  readonly in = memoized((document: Document): Aliases => {
+  in(document: Document): Aliases {
     this.cover(document);
     return this.aliasesOf(document, this.importedInto(document));
-  });
+  }
 
   private aliasesOf(document: Document, imported: Imported): Aliases {
     const size = sizeOf(imported);
@@ -59,7 +91,9 @@ export class MarkAliases {
           : imports.bound.filter((name) => offer.offered.has(name))),
       );
       members.push(...offer.members);
-      if (imports.bound.includes(stem)) modules.set(stem, offer.offered);
+      if (holdersTaken(document, stem, offer).length > 0) members.push(...offer.held);
+      if (imports.bound.includes(stem))
+        modules.set(stem, offer.held.size > 0 ? new Set([...offer.offered, ...offer.held]) : offer.offered);
     }
     return { names, members, modules };
   }
@@ -68,7 +102,7 @@ export class MarkAliases {
   private cover(document: Document): void {
     const { graph } = this;
     if (this.covered.has(document) || graph.reader.importsOf(document).stems.length === 0) return;
-    const known = cached(this.coveredStems, graph.workspace.projectFiles(document.path), () => new Set());
+    const known = this.coveredStems;
     const modules = new Set<Document>();
     reachable([document], (importer) => {
       this.covered.add(importer);
@@ -99,17 +133,34 @@ export class MarkAliases {
     ];
   }
 
+  /** The holders that a module imports, under all the names that it gives them. */
+  private holdersIn(module: Document): { holders: string[]; held: Iterable<string> }[] {
+    const { stems, bound } = importsOf(module);
+    const namesFrom = (names: readonly string[]): string[] =>
+      reachable(names, (name) => heirsOfHolder(module, name));
+    return stems.flatMap((stem) => {
+      const offer = this.offersByStem.get(stem);
+      const taken = offer ? holdersTaken(module, stem, offer) : [];
+      return [
+        ...(offer && taken.length > 0 ? [{ holders: namesFrom(taken), held: offer.held }] : []),
+        ...(offer && bound.includes(stem)
+          ? [{ holders: [stem, ...(importsOf(module).aliases?.get(stem) ?? [])], held: offer.offered }]
+          : []),
+      ];
+    });
+  }
+
   /** Whether the module offers more than was known. */
   private learn(module: Document): boolean {
     const imported = this.importedInto(module);
     if (sizeOf(imported) === 0) return false;
     const offer = cached(this.offersByPath, module.path, () => new Offer());
+    const aliases = this.aliasesOf(module, imported);
     const sources = [
-      this.aliasesOf(module, imported),
-      {
-        offered: imported.names.filter((name) => name !== 'mark' && importsOf(module).bound.includes(name)),
-        members: [],
-      },
+      aliases,
+      { held: aliases.members },
+      { offered: imported.names.filter((name) => name !== 'mark' && importsOf(module).bound.includes(name)) },
+      ...this.holdersIn(module),
       ...this.passedOnBy(module).flatMap((path) => this.offersByPath.get(path) ?? []),
     ];
     const hasNews = sources.filter((source) => offer.add(source)).length > 0;

@@ -1,12 +1,9 @@
-import { memoizedBy } from '../../engine/collections.js';
-import { offsetsOf } from '../../engine/text.js';
 import type { Scan } from '../../engine/trigger.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { cursorAt, fragment, group, type Part, Printer } from '../../layout/printer.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
-import { mayBePytests, startsOf, wordsIn } from '../checking/triggers.js';
+import { mayBePytests, wordsIn } from '../checking/triggers.js';
 import { nodeKinds } from '../markers/receivers.js';
-import { importsOf } from '../names/imports.js';
 import { classMember, dottedNameOf, externalBasesOf, lineageOf, nodesOf } from '../names/resolve.js';
 import { lookUp } from '../names/scopes.js';
 import { ALL_NODE_CLASSES, words } from '../names/well-known.js';
@@ -21,9 +18,10 @@ import {
   positionalsOf,
   receiverOf,
 } from '../syntax/expressions.js';
+import { lexedOf } from '../syntax/lexer.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf, parametersOf } from '../syntax/statements.js';
-import { Word } from '../syntax/word.js';
+import type { Word } from '../syntax/word.js';
 
 const COLLECTION_HOOKS = ['pytest_collect_file', 'pytest_pycollect_makemodule', 'pytest_pycollect_makeitem'];
 
@@ -167,25 +165,13 @@ function checkClass({ project }: Context, definition: Node): Report[] {
   ];
 }
 
-/** In a file that makes nodes or derives from their classes: the classes, and the calls of what may be one. */
+/** A file that makes nodes or derives from their classes is read whole. */
 function find(scan: Scan): readonly number[] {
   const isMadeOrDerived = (word: Word): boolean =>
     mayBePytests(word) && (word.last.isCalled || word.heading?.isClass === true);
   const isPlugin =
     wordsIn(scan, ...COLLECTION_HOOKS).length > 0 || wordsIn(scan, ...ALL_NODE_CLASSES).some(isMadeOrDerived);
-  if (!isPlugin) return [];
-  const { document } = scan;
-  const mayBeClass = memoizedBy(
-    (name) =>
-      name === 'from_parent' ||
-      name !== name.toLowerCase() ||
-      importsOf(document).bound.includes(name) ||
-      Word.all(document, name).some(
-        ({ isAssigned, lead }) => isAssigned || lead === 'class' || lead === 'as' || lead === 'for',
-      ),
-  );
-  const callees = offsetsOf(document.text, /\w+\s*\(/g).map((start) => new Word(document, start));
-  return startsOf(callees.filter(({ text }) => mayBeClass(text)));
+  return isPlugin ? lexedOf(scan.document).lines.starts : [];
 }
 
 export const nodeConstructor: PythonRule = {

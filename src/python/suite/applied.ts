@@ -1,13 +1,16 @@
 import { groupBy, memoized, reachable, unique } from '../../engine/collections.js';
+import { hasWord } from '../../engine/text.js';
 import type { AppliedMark } from '../../marks/stacking.js';
 import { type Binding, scopeOf } from '../names/bindings.js';
 import { isParam, markOfCall, markOfMeaning, type MarkValue } from '../names/marks.js';
 import {
   elementsOf,
+  exportedBy,
   lineageOf,
   type Meaning,
   meaningsOf,
   nodesOf,
+  type Origin,
   originsOf,
   originsOfBinding,
   setFromOutside,
@@ -29,6 +32,7 @@ import {
   passingOf,
   positionalsOf,
 } from '../syntax/expressions.js';
+import type { PythonFile } from '../syntax/file.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
 import {
   decoratorsOf,
@@ -103,15 +107,24 @@ function additionsTo(binding: Binding): Node[] {
   });
 }
 
-function pytestmarkValues(project: Project, scope: Node): Node[] {
-  return [
+function pytestmarkOrigins(project: Project, scope: Node): Origin[] {
+  const isExported = ({ root }: PythonFile): boolean =>
+    finalBindings(root, '__all__').every(({ site }) => hasWord(site.text, 'pytestmark'));
+  const own = [
     ...(scope.is('function_definition') ? [] : finalBindings(scope, 'pytestmark')),
     ...(scope.is('module') ? [] : setFromOutside(scope, 'pytestmark')),
-  ]
-    .flatMap((binding) => originsOfBinding(project, binding))
-    .flatMap((origin) =>
-      origin.kind === 'binding' ? [origin.binding.value ?? [], additionsTo(origin.binding)].flat() : [],
-    );
+  ];
+  if (own.length > 0 || !scope.is('module'))
+    return own.flatMap((binding) => originsOfBinding(project, binding));
+  return exportedBy(project, scope.file, 'pytestmark').filter(
+    (origin) => origin.kind === 'binding' && isExported(origin.binding.name.file),
+  );
+}
+
+function pytestmarkValues(project: Project, scope: Node): Node[] {
+  return pytestmarkOrigins(project, scope).flatMap((origin) =>
+    origin.kind === 'binding' ? [origin.binding.value ?? [], additionsTo(origin.binding)].flat() : [],
+  );
 }
 
 /** The names that the plain statements of a scope pass to a call, without parsing any. */

@@ -3,7 +3,7 @@ import { mayBePytests } from '../checking/triggers.js';
 import { skipFiller } from '../syntax/skim.js';
 import type { Entry } from '../syntax/summary.js';
 import { itemsIn, Word } from '../syntax/word.js';
-import { type Holder, isInFixtureDecorator, type Mention } from './reach.js';
+import type { Holder, Mention } from './reach.js';
 
 /** The most that the tests under one name can carry of the marks that were followed, as the tokens tell. */
 export interface Load {
@@ -28,6 +28,8 @@ interface Application {
 type Applications = readonly Application[] | undefined;
 
 const UNKNOWN: Load = { hasAny: true, isCrowded: true, hasRows: true };
+
+export const UNKNOWN_LOADS: Loads = { byName: new Map(), others: UNKNOWN };
 
 const nameOfMark = (word: Word): string | undefined =>
   word.text === 'mark' && mayBePytests(word) ? word.member?.text : undefined;
@@ -94,7 +96,10 @@ function loadOf(mentions: readonly Mention[], depth: number, outer: Applications
   const inBody = isClass ? mentions.filter(({ entries }) => entries.length > depth + 1) : [];
   const inStatements = inBody.filter(({ entries }) => !isDefinition(entries[depth + 1]));
   const applied = joined([outer, appliedBy(inHeading), appliedBy(inStatements)]);
-  if (!applied) return UNKNOWN;
+  // A nested class or a method's body may pass a mark on to its siblings, whose names are not followed.
+  const mayPassOn = ({ entries }: Mention): boolean =>
+    entries[depth + 1]?.kind === 'class' || entries.length > depth + 2;
+  if (!applied || inBody.some(mayPassOn)) return UNKNOWN;
   const members = groupBy(
     inBody.filter(({ entries }) => isDefinition(entries[depth + 1])),
     ({ entries }) => entries[depth + 1],
@@ -107,31 +112,20 @@ function loadOf(mentions: readonly Mention[], depth: number, outer: Applications
   };
 }
 
-/** A definition's own name applies nothing, and neither do the fixtures that it asks for, unless some have marked rows. */
-function mayApply({ word, entries }: Mention, fixturesHaveRows: boolean): boolean {
+/** A definition's own name applies nothing, and neither do the fixtures that it asks for. */
+function mayApply({ word, entries }: Mention): boolean {
   if (!isDefinition(entries.at(-1))) return word.text !== 'pytestmark' || !word.isAssigned;
-  if (word.isInDecorators) return true;
-  return (
-    (fixturesHaveRows || entries.at(-1)?.kind === 'class') && word.lead !== 'def' && word.lead !== 'class'
-  );
+  return word.isInDecorators || (entries.at(-1)?.kind === 'class' && word.lead !== 'class');
 }
 
-/** A fixture that tests get without writing its function's name. */
-function isUnnamedFixture(mention: Mention): boolean {
-  const options = isInFixtureDecorator(mention) ? (mention.word.heading?.decorators ?? []) : [];
-  return options.some((each) =>
-    each.arguments.some(({ keyword }) => keyword === 'autouse' || keyword === 'name'),
-  );
-}
-
-export function loadsIn({ starred }: Holder, all: readonly Mention[], fixturesHaveRows: boolean): Loads {
-  const mentions = all.filter((each) => mayApply(each, fixturesHaveRows));
+/** It takes for granted that no fixture has rows with these marks. */
+export function loadsIn({ starred }: Holder, all: readonly Mention[]): Loads {
+  const mentions = all.filter(mayApply);
   const [inDefinitions, inStatements] = [true, false].map((wanted) =>
     mentions.filter(({ entries }) => isDefinition(entries[0]) === wanted),
   ) as [Mention[], Mention[]];
   const isForAll = ({ heirs }: Mention): boolean => heirs.includes('pytestmark');
-  const reachesAll = starred.has('pytestmark') || mentions.some(isUnnamedFixture);
-  const outer = reachesAll ? undefined : appliedBy(inStatements.filter(isForAll));
+  const outer = starred.has('pytestmark') ? undefined : appliedBy(inStatements.filter(isForAll));
   const loads = new Map<string, Load>();
 
   for (const [name, own] of groupBy(inDefinitions, ({ entries }) => entries[0]?.names[0] ?? ''))

@@ -55,8 +55,8 @@ function heirsOf(word: Word, entries: readonly Entry[]): readonly string[] {
 
 /** Whether a word stands in the decorator that makes a fixture, as the marks of its `params` do. */
 export function isInFixtureDecorator({ word, entries }: Mention): boolean {
-  const isFixture = entries.at(-1)?.decorators.some((name) => name.endsWith('fixture')) ?? false;
-  return isFixture && word.isInDecorators;
+  const entry = entries.at(-1);
+  return entry !== undefined && word.isInDecorators && Summary.of(word.document).mayBeFixture(entry);
 }
 
 /** Fixtures need no import: those of a `conftest.py` reach the tests below it, and a plugin's rows reach any. */

@@ -9,7 +9,7 @@ import type { PythonFile } from '../syntax/file.js';
 import { Word } from '../syntax/word.js';
 import { type Test, testsOf } from './collect.js';
 import { isCollectedFile } from './discovery.js';
-import { type Load, type Loads, loadsIn } from './loads.js';
+import { type Load, type Loads, loadsIn, UNKNOWN_LOADS } from './loads.js';
 import { allHoldersAmong, follow, isInFixtureDecorator, type Reach } from './reach.js';
 import { ADDING_WORDS, runTimeMarksIn } from './run-time-marks.js';
 
@@ -36,7 +36,7 @@ function makingOffsets(project: Project, document: Document, name: string | unde
   return [...uses, ...decorators].filter((start) => {
     const word = new Word(document, start);
     const member = word.member?.text;
-    return member === undefined ? word.lead === 'getattr(' : (name ?? member) === member;
+    return member === undefined ? word.lead === 'getattr(' || word.isInBrackets : (name ?? member) === member;
   });
 }
 
@@ -89,10 +89,13 @@ function spreadOf(project: Project, path: string, names: Names): Spread {
         .map((document) => ({ document, offsets: offsetsIn(document) }));
     });
     const reach = follow(project, makers);
+    // A test can get a fixture without naming it.
     const fixturesHaveRows = [...reach.values()].some((mentions) => mentions.some(isInFixtureDecorator));
     const carriers = allHoldersAmong(project, reach).map((holder) => ({
       file: holder.file,
-      loads: lazily(() => loadsIn(holder, reach.get(holder.file.document) ?? [], fixturesHaveRows)),
+      loads: lazily(() =>
+        fixturesHaveRows ? UNKNOWN_LOADS : loadsIn(holder, reach.get(holder.file.document) ?? []),
+      ),
     }));
     return { reach, carriers };
   });

@@ -137,6 +137,11 @@ export class Summary {
       ),
   );
 
+  private readonly fixtureAliases = lazily(
+    () =>
+      new Set(Word.all(this.document, 'fixture').flatMap(({ alias, variable }) => alias ?? variable ?? [])),
+  );
+
   private constructor(private readonly document: Document) {
     this.entries = entriesIn(document, { start: 0, end: lexedOf(document).lines.starts.length });
   }
@@ -157,11 +162,16 @@ export class Summary {
     return own ? this.membersOf(own) : this.entries;
   }
 
-  /** The functions under a decorator that is called `fixture`, those of classes included. */
+  /** Whether a decorator of it is called `fixture`, or has its name from one that is. */
+  mayBeFixture({ decorators }: Entry): boolean {
+    return decorators.some((name) => name.endsWith('fixture') || this.fixtureAliases().has(name));
+  }
+
+  /** The functions that may be fixtures, those of classes included. */
   fixtures(entries = this.entries): Entry[] {
     return entries.flatMap((entry) => {
       if (entry.kind === 'class') return this.fixtures(this.membersOf(entry));
-      return entry.decorators.some((name) => name.endsWith('fixture')) ? entry : [];
+      return this.mayBeFixture(entry) ? entry : [];
     });
   }
 

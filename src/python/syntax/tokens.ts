@@ -13,7 +13,6 @@ export interface Token extends Range {
 const STRING_PREFIX = /^[rbuft]{0,2}$/i;
 const LONG_OPERATOR = /(?:[-+*/%&|^@<>=!:]|\/\/|\*\*|<<|>>)=|->/y;
 
-const isNameAt = (text: string, at: number): boolean => isWordAt(text, at) || text.charCodeAt(at) > 127;
 const isQuote = (character: string | undefined): boolean => character === '"' || character === "'";
 
 function tokenAt(text: string, start: number): Token {
@@ -22,7 +21,7 @@ function tokenAt(text: string, start: number): Token {
     return { kind: 'group', text: first, start, end: endOfBrackets(text, start) };
   const isNumber = first >= '0' && first <= '9';
   let end = start;
-  while (isNameAt(text, end) || (isNumber && text[end] === '.')) end++;
+  while (isWordAt(text, end) || (isNumber && text[end] === '.')) end++;
   const word = text.slice(start, end);
   if (isQuote(text[end]) && STRING_PREFIX.test(word))
     return { kind: 'string', text: '', start, end: skipString(text, end) };

@@ -220,6 +220,15 @@ export class Word {
     return this.code[skipBack(this.code, this.root.start) - 1] === '@';
   }
 
+  /** Whether the dotted name that ends with it stands alone in round brackets, before a dot. */
+  get isInBrackets(): boolean {
+    return (
+      this.next === ')' &&
+      this.code[skipFiller(this.code, this.nextStart + 1)] === '.' &&
+      this.lead.endsWith('(')
+    );
+  }
+
   get isCalled(): boolean {
     return this.code[this.nextStart] === '(';
   }

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { reachable, theOnly } from '../../engine/collections.js';
+import { memoized, reachable, theOnly } from '../../engine/collections.js';
 import { contains } from '../../engine/text.js';
 import { nodesOf } from '../names/resolve.js';
 import { functionsCalledBy } from '../names/uses.js';
@@ -96,9 +96,19 @@ function exits(statement: ts.Statement | undefined): boolean {
   );
 }
 
+const NO_STATEMENTS: readonly ts.Statement[] = [];
+
 function siblingsOf({ parent }: ts.Node): readonly ts.Statement[] {
-  return ts.isBlock(parent) || ts.isSourceFile(parent) ? parent.statements : [];
+  return ts.isBlock(parent) || ts.isSourceFile(parent) ? parent.statements : NO_STATEMENTS;
 }
+
+/** The `if` and `try` statements of a block that may leave it early. A block may hold hundreds of lookups. */
+const exitsAmong = memoized((statements: readonly ts.Statement[]) => ({
+  ifs: statements.filter(ts.isIfStatement).filter(({ thenStatement }) => exits(thenStatement)),
+  tries: statements
+    .filter(ts.isTryStatement)
+    .filter(({ tryBlock, catchClause }) => catchClause && exits(tryBlock)),
+}));
 
 /** The forks that lead to `branch` from its parent. An `if` that exits has the rest of its block as its `else`. */
 function forksTo(branch: ts.Node): Fork[] {
@@ -117,9 +127,8 @@ function forksTo(branch: ts.Node): Fork[] {
     const otherwise = parent.elseStatement ? [parent.elseStatement] : rest;
     return [{ condition: parent.expression, outcome, others: outcome ? otherwise : [parent.thenStatement] }];
   }
-  return siblingsOf(branch)
-    .filter(ts.isIfStatement)
-    .filter(({ end, thenStatement }) => end <= branch.pos && exits(thenStatement))
+  return exitsAmong(siblingsOf(branch))
+    .ifs.filter(({ end }) => end <= branch.pos)
     .map(({ expression, thenStatement }) => ({
       condition: expression,
       outcome: false,
@@ -161,12 +170,9 @@ function isBesideAttempt(branch: ts.Node, legacy: ts.CallExpression): boolean {
     asksTheSame(half, legacy) || (half.statements.length === 1 && namesModernMethod(half));
   if (ts.isTryStatement(parent) && parent.catchClause && branch !== parent.finallyBlock)
     return isAttempt(branch === parent.tryBlock ? parent.catchClause.block : parent.tryBlock);
-  return siblingsOf(branch)
-    .filter(ts.isTryStatement)
-    .some(
-      ({ end, tryBlock, catchClause }) =>
-        end <= branch.pos && catchClause && exits(tryBlock) && isAttempt(tryBlock),
-    );
+  return exitsAmong(siblingsOf(branch)).tries.some(
+    ({ end, tryBlock }) => end <= branch.pos && isAttempt(tryBlock),
+  );
 }
 
 /** A new method that is built on the old one would call itself. */
