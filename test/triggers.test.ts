@@ -74,14 +74,30 @@ test.each([
 
 test.each(['(Dateiß)', 'Dateiß', 'kind'])('a node that %s makes is found', async (callee) => {
   const conftest = `import pytest
-class Dateiß(pytest.File):
-    def collect(self):
-        return []
+class Dateiß(pytest.Item):
+    def runtest(self):
+        pass
 kind: type = Dateiß
-def pytest_collect_file(file_path, parent):
-    return ${callee}(file_path, parent)
+def pytest_pycollect_makeitem(collector, name, obj):
+    return ${callee}(name, collector)
 `;
   expect(await findingsIn({ 'conftest.py': conftest })).toEqual(['conftest.py node-constructor']);
+});
+
+test.each([
+  ['from base import fixture', 'fixture'],
+  ['from base import *', 'fixture'],
+  ['from pytest import fixture as made', 'made'],
+  ['import pytest\nmade = pytest.fixture', 'made'],
+])('a call of a fixture is found after %j', async (head, decorator) => {
+  const text = `${head}\n@${decorator}\ndef one():\n    return 1\ndef test_a():\n    assert one()\n`;
+  const files = { 'base.py': 'from pytest import fixture\n', 'test_a.py': text };
+  expect(await findingsIn(files)).toEqual(['test_a.py fixture-call']);
+});
+
+test('a node class is found on a variable of any name', async () => {
+  const text = 'def test_a(request):\n    n = request.node\n    assert n.Module\n';
+  expect(await findingsIn({ 'test_a.py': text })).toEqual(['test_a.py collector-alias']);
 });
 
 test('a registered mark may have letters beyond ASCII', async () => {

@@ -75,7 +75,8 @@ function readImports(document: Document): PythonImports {
     fromPytest: detached(fromPytest),
     aliases: aliases.size > 0 ? aliases : undefined,
     mentionsPytest,
-    mayDefineFixtures: mentionsPytest && text.includes('fixture'),
+    mayDefineFixtures:
+      (mentionsPytest || starred.length > 0 || bound.includes('fixture')) && text.includes('fixture'),
     mayRegisterMarks: hasWord(text, 'addinivalue_line'),
   };
 }

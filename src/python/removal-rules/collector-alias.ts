@@ -1,10 +1,20 @@
 import { type PythonRule, report } from '../checking/rule.js';
 import { mayBePytests, wordsWhere } from '../checking/triggers.js';
 import { looksLikeTestNode } from '../markers/receivers.js';
-import { moduleOf } from '../names/imports.js';
+import { importsOf, moduleOf } from '../names/imports.js';
 import { dottedNameOf } from '../names/resolve.js';
 import { NODE_CLASSES } from '../names/well-known.js';
 import { isTarget, lastName } from '../syntax/expressions.js';
+import type { Word } from '../syntax/word.js';
+
+const USUAL_NAMES = ['item', 'node', 'collector', 'parent', 'session'];
+
+function mayBeOnNode(word: Word): boolean {
+  const { owner, root, document } = word;
+  const isOnVariable =
+    word.isAttribute && !mayBePytests(word) && !importsOf(document).bound.includes(root.text);
+  return isOnVariable || USUAL_NAMES.some((name) => owner?.text.endsWith(name));
+}
 
 export const collectorAlias: PythonRule = {
   id: 'collector-alias',
@@ -23,9 +33,7 @@ classes are in \`pytest\` itself.`,
   ],
   failsWith: ['AttributeError'],
   trigger: wordsWhere(['collect', ...NODE_CLASSES], (word) =>
-    word.text === 'collect'
-      ? word.isAttribute && mayBePytests(word)
-      : ['item', 'node', 'collector', 'parent', 'session'].some((name) => word.owner?.text.endsWith(name)),
+    word.text === 'collect' ? word.isAttribute && mayBePytests(word) : mayBeOnNode(word),
   ),
   check(context) {
     const { project, source } = context;

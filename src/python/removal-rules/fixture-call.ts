@@ -28,7 +28,9 @@ import { itemsIn, Word } from '../syntax/word.js';
 
 const fixtureNamesIn = memoized((document: Document): string[] => {
   const decorators = importsOf(document).mayDefineFixtures
-    ? FIXTURE_WORDS.flatMap((word) => Word.all(document, word))
+    ? FIXTURE_WORDS.flatMap((name) => Word.all(document, name)).flatMap((word) =>
+        word.isDecorator ? word : Word.all(document, word.alias ?? word.variable ?? ''),
+      )
     : [];
   return unique(decorators.flatMap((word) => (word.isDecorator ? (word.heading?.name ?? []) : [])));
 });
