@@ -14,11 +14,14 @@ const NO_ALIASES: Aliases = {
   holders: new Set(),
 };
 
-const OFFER_PARTS = ['offered', 'members', 'holders', 'held'] as const;
+const OFFER_PARTS = ['offered', 'own', 'members', 'holders', 'held'] as const;
+type OfferParts = Partial<Record<(typeof OFFER_PARTS)[number], Iterable<string>>>;
 
 /** The aliases that other files can get from a module, or from all modules of one name. */
 class Offer {
   readonly offered = new Set<string>();
+  /** Those that it makes itself. A package offers too many others to be followed as a holder. */
+  readonly own = new Set<string>();
   readonly members = new Set<string>();
   /** Its classes and the modules that it imports, if they have aliases as attributes. */
   readonly holders = new Set<string>();
@@ -26,7 +29,7 @@ class Offer {
   readonly held = new Set<string>();
 
   /** Whether any of them is new. */
-  add(more: Partial<Record<(typeof OFFER_PARTS)[number], Iterable<string>>>): boolean {
+  add(more: OfferParts): boolean {
     let hasNews = false;
     for (const part of OFFER_PARTS)
       for (const name of more[part] ?? []) if (this[part].size < this[part].add(name).size) hasNews = true;
@@ -38,9 +41,7 @@ class Offer {
 function holdersTaken(document: Document, stem: string, { holders }: Offer): string[] {
   const imports = importsOf(document);
   if (holders.size === 0 || takesAllOf(imports, stem)) return [...holders];
-  const isTaken = (name: string): boolean =>
-    imports.dotted.some((each) => each.endsWith(`${stem}.${name}`) || each === `.${name}`);
-  return imports.bound.filter((name) => holders.has(name) && isTaken(name));
+  return imports.bound.filter((name) => holders.has(name));
 }
 
 /** Offers only grow, so this tells whether an earlier answer still holds. */
@@ -92,7 +93,7 @@ class ProjectAliases {
       );
       members.push(...offer.members);
       if (holdersTaken(document, stem, offer).length > 0) members.push(...offer.held);
-      if (imports.bound.includes(stem))
+      if (offer.offered.size + offer.held.size > 0 && imports.bound.includes(stem))
         modules.set(stem, offer.held.size > 0 ? new Set([...offer.offered, ...offer.held]) : offer.offered);
     }
     return { names, members, modules };
@@ -118,35 +119,46 @@ class ProjectAliases {
     while (deepestFirst.filter((module) => this.learn(module)).length > 0);
   }
 
-  /** The files whose every alias a module offers too, without naming any. */
-  private passedOnBy(module: Document): string[] {
+  /** What a module offers too, without naming any of it. */
+  private passedOnBy(module: Document): OfferParts[] {
     const { bound, starred } = importsOf(module);
     const filesCalled = (stem: string): readonly string[] =>
       this.offersByStem.has(stem) ? this.graph.filesCalled(stem, module.path) : [];
+    const offersOf = (paths: readonly string[]): Offer[] =>
+      paths.flatMap((path) => this.offersByPath.get(path) ?? []);
+    const sources = starred.flatMap(({ stem, folder }) =>
+      filesCalled(stem).filter((path) => !folder || folderOf(path) === folder),
+    );
     // These can be reached as `package.submodule.name`.
-    const submodules = isPackageIndex(module.path) ? bound.flatMap(filesCalled) : [];
+    const submodules = (isPackageIndex(module.path) ? bound.flatMap(filesCalled) : []).filter((path) =>
+      path.startsWith(dirname(module.path)),
+    );
     return [
-      ...starred.flatMap(({ stem, folder }) =>
-        filesCalled(stem).filter((path) => !folder || folderOf(path) === folder),
-      ),
-      ...submodules.filter((path) => path.startsWith(dirname(module.path))),
+      ...offersOf(sources).map(({ offered, members, holders, held }) => ({
+        offered,
+        members,
+        holders,
+        held,
+      })),
+      ...offersOf(submodules).map(({ offered, members }) => ({ offered, members })),
     ];
   }
 
   /** The holders that a module imports, under all the names that it gives them. */
-  private holdersIn(module: Document): { holders: string[]; held: Iterable<string> }[] {
-    const { stems, bound } = importsOf(module);
-    const namesFrom = (names: readonly string[]): string[] =>
-      reachable(names, (name) => heirsOfHolder(module, name));
+  private holdersIn(module: Document): OfferParts[] {
+    const { stems, bound, aliases } = importsOf(module);
     return stems.flatMap((stem) => {
       const offer = this.offersByStem.get(stem);
-      const taken = offer ? holdersTaken(module, stem, offer) : [];
+      if (!offer) return [];
+      const classes = reachable(holdersTaken(module, stem, offer), (name) => heirsOfHolder(module, name));
+      const isModule = offer.own.size > 0 && bound.includes(stem);
+      const modules = isModule
+        ? [...(isPackageIndex(module.path) ? [] : [stem]), ...(aliases?.get(stem) ?? [])]
+        : [];
       return [
-        ...(offer && taken.length > 0 ? [{ holders: namesFrom(taken), held: offer.held }] : []),
-        ...(offer && bound.includes(stem)
-          ? [{ holders: [stem, ...(importsOf(module).aliases?.get(stem) ?? [])], held: offer.offered }]
-          : []),
-      ];
+        { holders: classes, held: offer.held },
+        { holders: modules, held: offer.own },
+      ].filter(({ holders }) => holders.length > 0);
     });
   }
 
@@ -158,10 +170,10 @@ class ProjectAliases {
     const aliases = this.aliasesOf(module, imported);
     const sources = [
       aliases,
-      { held: aliases.members },
+      { own: aliases.offered, held: aliases.members },
       { offered: imported.names.filter((name) => name !== 'mark' && importsOf(module).bound.includes(name)) },
       ...this.holdersIn(module),
-      ...this.passedOnBy(module).flatMap((path) => this.offersByPath.get(path) ?? []),
+      ...this.passedOnBy(module),
     ];
     const hasNews = sources.filter((source) => offer.add(source)).length > 0;
     if (hasNews) cached(this.offersByStem, stemOf(module.path), () => new Offer()).add(offer);
