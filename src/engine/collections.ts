@@ -98,3 +98,8 @@ export function memoizedBy<V>(compute: (key: string) => V): (key: string) => V {
   const results = new Map<string, V>();
   return (key) => results.get(key) ?? cached(results, key, () => compute(key));
 }
+
+/** `{ ...base, ...more }` for code that runs once a row: on Node.js 20 a spread that adds a field is many times slower. */
+export function extended<A extends object, B extends object>(base: A, more: B): A & B {
+  return Object.assign({}, base, more);
+}

@@ -1,4 +1,4 @@
-import { cached, lazily, memoized } from './collections.js';
+import { cached, extended, lazily, memoized } from './collections.js';
 import { faultOf } from './damage.js';
 import type { Declarations, Provenance } from './declarations.js';
 import { applyEdits, withLocalLineEnds } from './edits.js';
@@ -189,7 +189,7 @@ export class Inspector {
         const vetted = memoized((fix: Fix) => this.vet(fix, info.id, request));
         return reports
           .filter((report) => isWanted(info.id, path, report))
-          .map((report) => ({ ...withVettedFixes(report, vetted), rule: info.id, path }))
+          .map((report) => extended(withVettedFixes(report, vetted), { rule: info.id, path }))
           .flatMap((finding) => weigh(finding, info, settings, this.declarationsFor(path)) ?? []);
       })
       .sort((a, b) => a.start - b.start);
@@ -341,5 +341,5 @@ function withVettedFixes(report: Report, vetted: (fix: Fix) => Fix | string): Re
     };
   const alternative = (): Fix | undefined =>
     [report.alternative?.()].map((each) => each && vetted(each)).find((each) => typeof each === 'object');
-  return { ...report, fix, alternative: report.alternative && alternative };
+  return extended(report, { fix, alternative: report.alternative && alternative });
 }

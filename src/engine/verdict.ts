@@ -1,3 +1,4 @@
+import { extended } from './collections.js';
 import { type Declarations, type Pin, pinsBrokenBy } from './declarations.js';
 import { type Finding, type Report, type RuleInfo, type Settings, SEVERITIES } from './types.js';
 import { newestOf, supports } from './version.js';
@@ -16,7 +17,7 @@ export function weigh(
   if (severities.indexOf(SEVERITIES[impact]) > severities.indexOf(minSeverity)) return undefined;
   if (targetVersion === undefined) {
     const blockers = impact === 'breaks' ? [] : pinsBrokenBy(declared?.pins ?? [], since);
-    return { ...finding, impact, since, blockers };
+    return extended(finding, { impact, since, blockers });
   }
   const isRunnable = supports(targetVersion, since);
   const isDue = supports(targetVersion, changedIn);

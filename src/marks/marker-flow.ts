@@ -1,3 +1,4 @@
+import { extended } from '../engine/collections.js';
 /** What code does with the result of a marker lookup. */
 export type UseKind =
   | 'exists'
@@ -51,7 +52,7 @@ export function usesOfMember<N>(
   if (name === 'add' || name === 'add_mark') return [{ kind: 'mutate', holder }];
   if (name !== 'args' && name !== 'kwargs')
     return [{ kind: name === 'name' ? 'name' : 'unknown', holder, read }];
-  const uses = readsOf(name).map((each) => ({ ...needOf(name, each), holder, read }));
+  const uses = readsOf(name).map((each) => extended(needOf(name, each), { holder, read }));
   // A part that nothing reads asks no more of the marks than their name does.
   return uses.length > 0 ? uses : [{ kind: 'name', holder, read }];
 }

@@ -1,4 +1,4 @@
-import { groupBy } from '../engine/collections.js';
+import { extended, groupBy } from '../engine/collections.js';
 import { plural } from '../engine/text.js';
 import type { Edit, Fix, Range, Report } from '../engine/types.js';
 import { type Listing, slotsOf } from '../layout/listing.js';
@@ -147,7 +147,7 @@ export function separateIdsReports(source: Source, fold: IdsFold): Report[] {
     const plan = id === null ? 'keep' : id === undefined ? undefined : fold.planAt(index, id);
     const row = fold.rows.listing.items[index];
     if (!plan || !row) return [];
-    if (plan !== 'keep') plans.push({ ...plan, row: { ...plan.row, comments } });
+    if (plan !== 'keep') plans.push({ ...plan, row: extended(plan.row, { comments }) });
     else if (comments.length > 0) {
       const indent = ' '.repeat(source.startsLine(row.start) ? 0 : source.style.indent.length);
       strays.push(

@@ -1,4 +1,4 @@
-import { firstOf, isDefined, uniqueBy } from '../../engine/collections.js';
+import { extended, firstOf, isDefined, uniqueBy } from '../../engine/collections.js';
 import { rangeOf } from '../../engine/text.js';
 import type { Edit, Report } from '../../engine/types.js';
 import { editsForAllMarks } from '../../marks/all-marks.js';
@@ -134,7 +134,7 @@ export function reportLookup(context: Context, lookup: Lookup, problem: string, 
     settings.mergedMarks,
     { problem, closest: 'get_closest_marker', all: 'iter_markers' },
   );
-  return [{ ...rangeOf(lookup.node), ...decision }];
+  return [extended(rangeOf(lookup.node), decision)];
 }
 
 /** The lookups of one rule among the statements where its trigger hit. */

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { extended } from '../../engine/collections.js';
 import { ADDING_METHODS } from '../../marks/known-marks.js';
 import { type RowFate, type RowPlace, traceRow } from '../../marks/row-flow.js';
 import { isParam } from '../names/marks.js';
@@ -161,7 +162,7 @@ function trace(project: Project, start: ts.Node, depth: number): TypedFate {
     );
     return placeOf(project, node);
   });
-  return { ...fate, meetsAnnotation };
+  return extended(fate, { meetsAnnotation });
 }
 
 const fateOfRows = perProject(

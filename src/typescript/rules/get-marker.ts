@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { isDefined } from '../../engine/collections.js';
+import { extended, isDefined } from '../../engine/collections.js';
 import type { Report } from '../../engine/types.js';
 import { BUILT_IN_MARKS } from '../../marks/known-marks.js';
 import { type MarkerTrace, readsMarkData, traceMarker } from '../../marks/marker-flow.js';
@@ -118,7 +118,7 @@ function checkCall(context: Context, call: ts.Node): Report[] {
     settings.mergedMarks,
     WORDING,
   );
-  return [{ ...rangeOf(call), ...decision }];
+  return [extended(rangeOf(call), decision)];
 }
 
 /** The method taken as a value, or probed for with no fallback beside it. */

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { extended } from '../../engine/collections.js';
 import { describePlace } from '../../engine/text.js';
 import type { Listing } from '../../layout/listing.js';
 import { descendantsOf, rangeOf, ScriptFile } from './file.js';
@@ -111,7 +112,7 @@ export function listingOf(
   if (ts.isCallExpression(node))
     return { start: node.arguments.pos - 1, end: node.end, items: node.arguments.map(rangeOf) };
   const items: readonly ts.Node[] = ts.isObjectLiteralExpression(node) ? node.properties : node.elements;
-  return { ...rangeOf(node), items: items.map(rangeOf) };
+  return extended(rangeOf(node), { items: items.map(rangeOf) });
 }
 
 /** An array whose length can be counted. */
