@@ -1,4 +1,5 @@
 import { extended } from '../engine/collections.js';
+
 /** What code does with the result of a marker lookup. */
 export type UseKind =
   | 'exists'

@@ -22,7 +22,7 @@ function mayBind(word: Word): boolean {
   return (
     !'([.'.includes(document.text.charAt(end) || ' ') ||
     DEFINING.has(word.lead) ||
-    (word.lead.endsWith(',') && word.line.some(({ text }) => text === 'import'))
+    (word.lead.endsWith(',') && word.isInImport)
   );
 }
 

@@ -22,9 +22,8 @@ import { type Meaning, meaningsOf, nodesOf, originsOf } from './resolve.js';
 import { readersOf } from './scopes.js';
 
 function renamedOnImport(document: Document, name: string): string[] {
-  const isImported = ({ line }: Word): boolean => line.some(({ text }) => text === 'import');
   return Word.all(document, name).flatMap(
-    (word) => (word.next === 'as' && isImported(word) && word.alias) || [],
+    (word) => (word.next === 'as' && word.isInImport && word.alias) || [],
   );
 }
 

@@ -96,7 +96,7 @@ function mayBeMark(word: Word): boolean {
 /** Whether a module's name stands alone in a statement, which may give it any other name. */
 function isPassedOn(word: Word): boolean {
   const isAmongValues = !word.member && ['=', ',', '(', '['].includes(word.lead.slice(-1));
-  return isAmongValues && word.isInCode && !word.line.some(({ text }) => text === 'import');
+  return isAmongValues && word.isInCode && !word.isInImport;
 }
 
 /** Where an alias is read from a module, under any name that the file gives to that. */
@@ -115,8 +115,8 @@ const attributesCalled = (document: Document, names: readonly string[]): Word[] 
 
 /** The module's names that take over the attributes of `name`: by import, by assignment or as its subclasses. */
 export function heirsOfHolder(document: Document, name: string): string[] {
-  return Word.all(document, name).flatMap(({ member, alias, variable, heading }) =>
-    member ? [] : (alias ?? variable ?? (heading?.isClass ? heading.name : [])),
+  return Word.all(document, name).flatMap(({ member, otherName, heading }) =>
+    member ? [] : (otherName ?? (heading?.isClass ? heading.name : [])),
   );
 }
 

@@ -101,15 +101,14 @@ class ProjectAliases {
 
   /** Learns what every module that `document` can reach offers. Repeats until nothing is new, so cycles end. */
   private cover(document: Document): void {
-    const { graph } = this;
+    const { graph, coveredStems } = this;
     if (this.covered.has(document) || graph.reader.importsOf(document).stems.length === 0) return;
-    const known = this.coveredStems;
     const modules = new Set<Document>();
     reachable([document], (importer) => {
       this.covered.add(importer);
       const stems = graph.reader
         .importsOf(importer)
-        .stems.filter((stem) => !known.has(stem) && known.add(stem));
+        .stems.filter((stem) => !coveredStems.has(stem) && coveredStems.add(stem));
       const found = stems.flatMap((stem) => graph.filesCalled(stem, document.path));
       const documents = found.flatMap((path) => graph.workspace.document(path) ?? []);
       for (const each of documents) modules.add(each);

@@ -137,7 +137,7 @@ pytest 5.0 or later is left alone, and so is a search that may pass as it is in 
       const names = unique(
         wordsIn(scan, 'raises')
           .filter(({ isCalled }) => isCalled)
-          .flatMap((call) => call.alias ?? call.variable ?? []),
+          .flatMap((call) => call.otherName ?? []),
       );
       return startsOf(
         names

@@ -29,7 +29,7 @@ import { itemsIn, Word } from '../syntax/word.js';
 const fixtureNamesIn = memoized((document: Document): string[] => {
   const decorators = importsOf(document).mayDefineFixtures
     ? FIXTURE_WORDS.flatMap((name) => Word.all(document, name)).flatMap((word) =>
-        word.isDecorator ? word : Word.all(document, word.alias ?? word.variable ?? ''),
+        word.isDecorator ? word : Word.all(document, word.otherName ?? ''),
       )
     : [];
   return unique(decorators.flatMap((word) => (word.isDecorator ? (word.heading?.name ?? []) : [])));

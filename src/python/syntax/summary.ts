@@ -138,8 +138,7 @@ export class Summary {
   );
 
   private readonly fixtureAliases = lazily(
-    () =>
-      new Set(Word.all(this.document, 'fixture').flatMap(({ alias, variable }) => alias ?? variable ?? [])),
+    () => new Set(Word.all(this.document, 'fixture').flatMap(({ otherName }) => otherName ?? [])),
   );
 
   private constructor(private readonly document: Document) {

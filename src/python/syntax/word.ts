@@ -247,6 +247,11 @@ export class Word {
     return keyword?.text === 'as' ? keyword.next : undefined;
   }
 
+  /** The name that `as` or an assignment gives to it. */
+  get otherName(): string | undefined {
+    return this.alias ?? this.variable;
+  }
+
   /** Empty if it is not called. */
   get arguments(): readonly Item[] {
     return this.isCalled ? itemsIn(this.document, this.nextStart).items : [];
@@ -291,6 +296,11 @@ export class Word {
     let token = holding(this.line, this.start);
     while (token?.kind === 'group') token = holding(groupsOf(this.document)(token), this.start);
     return token !== undefined && token.kind !== 'string';
+  }
+
+  /** Whether it stands on a line that imports. */
+  get isInImport(): boolean {
+    return this.line.some(({ text }) => text === 'import');
   }
 
   /** Whether it stands on a line that starts with `@`. */
