@@ -100,6 +100,15 @@ if ROWS:
     'more.py': 'from marks import far\npytestmark = far\n',
     'test_a.py': `from more import *\nfrom marks import near\n@near\n${TEST}`,
   },
+  ...Object.fromEntries(
+    ['__all__ += ["pytestmark"]', '__all__.append("pytestmark")'].map((addition) => [
+      addition,
+      {
+        'more.py': `from marks import far\n__all__ = ["far"]\n${addition}\npytestmark = far\n`,
+        'test_a.py': `from more import *\nfrom marks import near\n@near\n${TEST}`,
+      },
+    ]),
+  ),
   "a fixture's rows": {
     'conftest.py': FIXTURE + READER,
     'test_a.py': `from marks import near\n@near\n${TEST}`,

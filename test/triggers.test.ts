@@ -62,10 +62,13 @@ test.each([
   ['from base import Marks as Old\nclass New(Old):\n    pass', 'from middle import New', 'New.known'],
   ['import base', 'import middle', 'middle.base.broken'],
   ['import base as other', 'from middle import other', 'other.broken'],
+  ['import pkg.base as other', 'from middle import other', 'other.broken'],
   ['import base', 'from middle import *', 'base.broken'],
 ])('a wrapped row is found through %j, %j and %s', async (middle, head, mark) => {
   const files = {
     'base.py': BASE,
+    'pkg/__init__.py': '',
+    'pkg/base.py': BASE,
     'middle.py': `${middle}\n`,
     'test_a.py': `import pytest\n${head}\n@pytest.mark.parametrize("n", [${mark}(2)])\ndef test_a(n):\n    pass\n`,
   };

@@ -22,7 +22,7 @@ interface PythonImports extends Imports {
   readonly dotted: readonly string[];
   /** The names that it takes from pytest or gives to it; `*` for all. */
   readonly fromPytest: readonly string[];
-  /** The names that it imports under others. */
+  /** The names that it imports under others; a dotted one counts by its last part. */
   readonly aliases: ReadonlyMap<string, readonly string[]> | undefined;
   readonly mentionsPytest: boolean;
   readonly mayRegisterMarks: boolean;
@@ -45,7 +45,7 @@ function readImports(document: Document): PythonImports {
   const aliases = new Map<string, string[]>();
   for (const { module, name, alias } of importLinesOf(document)) {
     if (alias && alias !== name) {
-      const [original = '', other = ''] = detached([name, alias]);
+      const [original = '', other = ''] = detached([name.slice(name.lastIndexOf('.') + 1), alias]);
       aliases.set(original, unique([...(aliases.get(original) ?? []), other]));
     }
     const top = (module ?? name).split('.', 1)[0] ?? '';

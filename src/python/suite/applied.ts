@@ -1,5 +1,4 @@
-import { groupBy, memoized, reachable, unique } from '../../engine/collections.js';
-import { hasWord } from '../../engine/text.js';
+import { groupBy, memoized, reachable, theOnly, unique } from '../../engine/collections.js';
 import type { AppliedMark } from '../../marks/stacking.js';
 import { type Binding, scopeOf } from '../names/bindings.js';
 import { isParam, markOfCall, markOfMeaning, type MarkValue } from '../names/marks.js';
@@ -31,6 +30,7 @@ import {
   lastName,
   passingOf,
   positionalsOf,
+  stringOf,
 } from '../syntax/expressions.js';
 import type { PythonFile } from '../syntax/file.js';
 import { descendantsOf, type Node } from '../syntax/node.js';
@@ -107,9 +107,16 @@ function additionsTo(binding: Binding): Node[] {
   });
 }
 
+/** Only an `__all__` that is written out, and not touched again, shows that `import *` leaves a name behind. */
+function mayExport(file: PythonFile, name: string): boolean {
+  const list = theOnly(finalBindings(file.root, '__all__'))?.value;
+  const isFinal = file.identifiers('__all__').length === 1;
+  return (
+    !isFinal || !list?.is('list', 'tuple') || list.children.some((each) => (stringOf(each) ?? name) === name)
+  );
+}
+
 function pytestmarkOrigins(project: Project, scope: Node): Origin[] {
-  const isExported = ({ root }: PythonFile): boolean =>
-    finalBindings(root, '__all__').every(({ site }) => hasWord(site.text, 'pytestmark'));
   const own = [
     ...(scope.is('function_definition') ? [] : finalBindings(scope, 'pytestmark')),
     ...(scope.is('module') ? [] : setFromOutside(scope, 'pytestmark')),
@@ -117,7 +124,7 @@ function pytestmarkOrigins(project: Project, scope: Node): Origin[] {
   if (own.length > 0 || !scope.is('module'))
     return own.flatMap((binding) => originsOfBinding(project, binding));
   return exportedBy(project, scope.file, 'pytestmark').filter(
-    (origin) => origin.kind === 'binding' && isExported(origin.binding.name.file),
+    (origin) => origin.kind === 'binding' && mayExport(origin.binding.name.file, 'pytestmark'),
   );
 }
 
