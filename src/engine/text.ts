@@ -110,6 +110,10 @@ export function splitLines(text: string): string[] {
   return lines;
 }
 
+export function lastPartOf(dotted: string): string {
+  return dotted.slice(dotted.lastIndexOf('.') + 1);
+}
+
 export function plural(count: number, noun: string, many = `${noun}s`): string {
   return `${count} ${count === 1 ? noun : many}`;
 }

@@ -1,3 +1,4 @@
+import { lastPartOf } from '../engine/text.js';
 import { FACTS, lostIn, OPTION_ADVICE } from '../facts/index.js';
 import { adviceFor } from '../python/removal-rules/removed/advice.js';
 import { ruleCalled } from '../run/catalogue.js';
@@ -69,7 +70,7 @@ function inFacts(name: string, message: string): Remedy | undefined {
   if (life.now) return { rule: 'moved-name', advice: `It moved in pytest ${life.gone}. Use ${life.now}.` };
   return {
     rule,
-    advice: `pytest ${life.gone} removed ${name}. ${OPTION_ADVICE.get(name) ?? adviceFor(name.split('.').at(-1) ?? name)}`,
+    advice: `pytest ${life.gone} removed ${name}. ${OPTION_ADVICE.get(name) ?? adviceFor(lastPartOf(name))}`,
   };
 }
 

@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path';
 import { memoized, memoizedBy, unique } from '../../engine/collections.js';
-import { hasWord } from '../../engine/text.js';
+import { hasWord, lastPartOf } from '../../engine/text.js';
 import type { Document } from '../../engine/types.js';
 import { ImportReader, type Imports, type ModuleName } from '../../project/imports.js';
 import type { PythonFile } from '../syntax/file.js';
@@ -45,7 +45,7 @@ function readImports(document: Document): PythonImports {
   const aliases = new Map<string, string[]>();
   for (const { module, name, alias } of importLinesOf(document)) {
     if (alias && alias !== name) {
-      const [original = '', other = ''] = detached([name.slice(name.lastIndexOf('.') + 1), alias]);
+      const [original = '', other = ''] = detached([lastPartOf(name), alias]);
       aliases.set(original, unique([...(aliases.get(original) ?? []), other]));
     }
     const top = (module ?? name).split('.', 1)[0] ?? '';

@@ -1,4 +1,5 @@
 import { groupBy } from '../../engine/collections.js';
+import { lastPartOf } from '../../engine/text.js';
 import type { Edit } from '../../engine/types.js';
 import { newestOf } from '../../engine/version.js';
 import { type Context, type PythonRule, report } from '../checking/rule.js';
@@ -21,7 +22,7 @@ function importEdits({ source }: Context, statement: Node, moved: readonly Namin
     return undefined;
   const entries = items.map((item) => {
     const now = moved.find(({ node }) => node === item)?.life.now;
-    const [bound, name] = [(item.child('alias') ?? item).text, now?.slice(now.lastIndexOf('.') + 1)];
+    const [bound, name] = [(item.child('alias') ?? item).text, now && lastPartOf(now)];
     return {
       module: now ? moduleIn(now) : moduleOf(statement),
       text: !name ? item.text : name === bound ? name : `${name} as ${bound}`,

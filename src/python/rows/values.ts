@@ -1,5 +1,5 @@
 import { firstIndex } from '../../engine/collections.js';
-import { hasWord } from '../../engine/text.js';
+import { hasWord, lastPartOf } from '../../engine/text.js';
 import { targetOf } from '../names/imports.js';
 import { isParam, markOfMeaning } from '../names/marks.js';
 import { calledName, type Meaning, meaningsOf, nodesOf } from '../names/resolve.js';
@@ -107,9 +107,7 @@ export function callability(project: Project, node: Node): 'yes' | 'maybe' | 'no
     }
     if (meaning.kind === 'module') return 'no';
     const name =
-      meaning.kind === 'external'
-        ? meaning.name.split('.').at(-1)
-        : bare(node).is('attribute') && lastName(node);
+      meaning.kind === 'external' ? lastPartOf(meaning.name) : bare(node).is('attribute') && lastName(node);
     if (!name || CONSTANTS.test(name)) return 'no';
     return meaning.kind === 'external' && meaning.name.startsWith('builtins.') ? 'yes' : 'maybe';
   });

@@ -1,4 +1,5 @@
 import { unique } from '../../../engine/collections.js';
+import { lastPartOf } from '../../../engine/text.js';
 import type { Trigger } from '../../../engine/trigger.js';
 import { FACTS, type Life, lostIn } from '../../../facts/index.js';
 import { definesAttribute, isGuarded } from '../../checking/guards.js';
@@ -54,7 +55,7 @@ export function lostNames({ project, file, settings, nodes }: Context): Naming[]
   }
   return [...imported, ...dottedNames].flatMap(({ node, dotted, ...rest }): Naming[] => {
     const life = /^_?pytest\./.test(dotted) ? lifeOf(dotted, settings.targetVersion) : undefined;
-    const [second = '', name] = [dotted.split('.')[1], lastWord(dotted)];
+    const [second = '', name] = [dotted.split('.')[1], lastPartOf(dotted)];
     const isCovered = dotted.startsWith('pytest.')
       ? HAS_OWN_RULE.has(second)
       : HAS_OWN_RULE.has(name) && !life?.now;
@@ -69,7 +70,6 @@ export function lostNames({ project, file, settings, nodes }: Context): Naming[]
   });
 }
 
-const lastWord = (dotted: string): string => dotted.slice(dotted.lastIndexOf('.') + 1);
 const PUBLIC_NAMES = unique(
   Object.keys(FACTS.names)
     .filter((name) => name.startsWith('pytest.'))
@@ -91,4 +91,4 @@ export const LOST_NAMES: Trigger = {
   },
 };
 
-export const nameIn = ({ dotted }: Naming): string => lastWord(dotted);
+export const nameIn = ({ dotted }: Naming): string => lastPartOf(dotted);
